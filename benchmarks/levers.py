@@ -18,15 +18,18 @@ def grid_levels(folder: Path) -> list[Check]:
     """Muncie at 5 m: three levels with local steps against the uniform grid with one step."""
     name, keys = "Muncie at 5 m", {**case_keys("muncie_white_river"), "cell_size_m": 5.0531}
     slow, uniform = ours(folder, **keys, local_steps=False)
-    quick, mixed = ours(folder, **{**keys, "levels": 3})
-    return [
-        Check(name, "uniform grid, one step: wall time (s)", slow.seconds),
-        Check(name, "three levels, local steps: wall time (s)", quick.seconds),
-        Check(name, "times sooner", slow.seconds / quick.seconds, least=4),
-        Check(
-            name, "overlap of the extents", overlap(uniform.raster("max_depth"), mixed.raster("max_depth")), least=0.95
-        ),
-    ]
+    checks = [Check(name, "uniform grid, one step: wall time (s)", slow.seconds)]
+    exact = uniform.raster("max_depth")
+    for tolerance, least in ((2, 4), (1, None)):
+        quick, mixed = ours(folder, **{**keys, "levels": 3, "refine_tolerance_m": tolerance})
+        depth, case = mixed.raster("max_depth"), f"{name}, three levels, tolerance {tolerance} m"
+        checks += [
+            Check(case, "wall time (s)", quick.seconds),
+            Check(case, "times sooner", slow.seconds / quick.seconds, least=least),
+            Check(case, "overlap of the extents", overlap(exact, depth), least=0.95),
+            Check(case, "mean difference in depth (cm)", 100 * np.nanmean(np.abs(exact - depth))),
+        ]
+    return checks
 
 
 def skipped_limbs(folder: Path) -> list[Check]:

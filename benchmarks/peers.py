@@ -109,6 +109,7 @@ def _race(folder: Path, name: str, keys: dict[str, Any], peers: dict[str, int], 
     runs = {"ours": (timing, levels), **{who: peer(who.lower(), case) for who in peers}}
     reference = runs[[*peers][-1]][1][:, None] if reference is None else reference
     checks = []
+    print(name, "peak levels:", *(f"{who} {np.round(peaks, 2)}" for who, (_, peaks) in runs.items()), sep="\n  ")
     for who, (taken, peaks) in runs.items():
         error = np.maximum(reference.min(axis=1) - peaks, peaks - reference.max(axis=1)).max(initial=0)
         checks += _figures(name, who, taken, float(error))
@@ -128,7 +129,7 @@ def ea4(folder: Path) -> list[Check]:
 
 
 def muncie(folder: Path) -> list[Check]:
-    """The first two of six hours against Itzi, which takes about ten minutes for all; ten minutes against ANUGA too."""
+    """The first two of six hours against Itzi, which takes about ten minutes for all; half an hour against ANUGA too."""
     keys = case_keys("muncie_white_river")
     longer = _race(folder, "Muncie, first 2 h", {**keys, "duration_s": 7200}, {"Itzi": 1})
-    return longer + _race(folder, "Muncie, first 10 min", {**keys, "duration_s": 600}, {"Itzi": 1, "ANUGA": 20})
+    return longer + _race(folder, "Muncie, first 30 min", {**keys, "duration_s": 1800}, {"Itzi": 1, "ANUGA": 20})
