@@ -2,7 +2,8 @@
 PYTHON := /usr/bin/python3
 VENV := .venv
 RUN := $(VENV)/bin/python
-TO_RUN := qgis python3-qgis python3-numpy python3-scipy python3-pandas python3-matplotlib python3-rasterio python3-pyopencl
+TO_RUN := qgis python3-qgis python3-numpy python3-scipy python3-pandas python3-matplotlib python3-rasterio python3-pyopencl \
+	python3-openpyxl python3-xlrd python3-netcdf4
 TO_TEST := python3-venv oclgrind xvfb xauth
 
 .PHONY: demo test lint validate benchmark reference package setup tools

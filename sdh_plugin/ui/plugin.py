@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import importlib
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithms.buildgrid import BuildGridAlgorithm
-from .algorithms.floodmap import FloodMapAlgorithm
-from .algorithms.hydrographs import HydrographsAlgorithm
-from .algorithms.sampledata import SampleDataAlgorithm
-from .algorithms.simulate import SimulateAlgorithm
+from ..core.settings.jobfile import JOBS
+from . import algorithms
+from .algorithms.base import JobAlgorithm
 from .compat import tr
 
-ALGORITHMS = (FloodMapAlgorithm, BuildGridAlgorithm, SimulateAlgorithm, HydrographsAlgorithm, SampleDataAlgorithm)
+
+def all_algorithms() -> list[JobAlgorithm]:
+    """Return the algorithm of each job. It stands in the module of the job's name."""
+    modules = (importlib.import_module(f"{algorithms.__name__}.{name}") for name in JOBS)
+    return [getattr(module, f"{job.__name__}Algorithm")() for module, job in zip(modules, JOBS.values())]
 
 
 class SdhProvider(QgsProcessingProvider):
@@ -30,8 +33,8 @@ class SdhProvider(QgsProcessingProvider):
         return QIcon(str(Path(__file__).parents[1] / "icon.svg"))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in ALGORITHMS:
-            self.addAlgorithm(algorithm())
+        for algorithm in all_algorithms():
+            self.addAlgorithm(algorithm)
 
 
 class SdhPlugin:

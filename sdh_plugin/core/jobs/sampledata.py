@@ -13,7 +13,7 @@ from .. import synthetic
 from ..feedback import Feedback
 from ..maps.vectors import write_features
 from ..reports.page import Page
-from ..settings.floodmap import SampleData
+from ..settings.setup import SampleData
 from ..settings.jobfile import FORMAT
 from .outcome import Folders, Outcome
 

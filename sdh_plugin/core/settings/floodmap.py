@@ -1,4 +1,4 @@
-"""The settings of `floodmap` and `sampledata`."""
+"""The settings of `floodmap`."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from .declare import Features, Settings, setting
 from .features import Gauge, Inflow, Outflow
 from .hydraulics import Hydraulics, refine_tolerance
 from .hydrology import RECORD, RECORD_HELP, Hydrographs
-from .kinds import Flag, Geometry, Number, WrongValueError
+from .kinds import Flag, Geometry, WrongValueError
 
 
 @dataclass(frozen=True)
@@ -56,12 +56,3 @@ class FloodMap(Hydraulics, Hydrographs):
         self.need_one_of("record", "gauges")
         if sum(inflow.discharge is None for inflow in self.inflows) > 1:
             raise WrongValueError('only one of the "inflows" can be without a "discharge". Merge them into one line.')
-
-
-@dataclass(frozen=True)
-class SampleData(Settings):
-    """Make a synthetic valley, with a meandering river, levees and a town, and a synthetic record for its gauge."""
-
-    seed: int = setting(
-        Number("", 0, 2**31 - 1, whole=True), "Seed", "Another seed gives another record.", 1, advanced=True
-    )

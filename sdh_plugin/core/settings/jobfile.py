@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from . import reservoirs, setup
 from .declare import Settings, plain
-from .floodmap import FloodMap, SampleData
+from .floodmap import FloodMap
 from .hydraulics import BuildGrid, Simulate
 from .hydrology import Hydrographs
 from .jsonfile import read_versioned
@@ -19,7 +20,8 @@ from .kinds import WrongValueError
 FORMAT = 1
 STAGING_PREFIX = ".unfinished-"  # of the subfolder that a job writes to while it runs
 JOBS: dict[str, type[Settings]] = {
-    job.__name__.lower(): job for job in (FloodMap, BuildGrid, Simulate, Hydrographs, SampleData)
+    job.__name__.lower(): job
+    for job in (FloodMap, BuildGrid, Simulate, Hydrographs, *reservoirs.JOBS, *setup.JOBS)
 }
 
 

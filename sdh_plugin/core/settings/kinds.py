@@ -121,9 +121,13 @@ class Text(Kind):
 
 @dataclass(frozen=True)
 class File(Kind):
-    """A file that exists. `content` is `raster`, or says what else it holds."""
+    """A file that exists. `content` is `raster`, or says what else it holds.
+
+    With `from_layer`, QGIS offers any table layer in its place.
+    """
 
     content: str
+    from_layer: bool = False
 
     def expects(self) -> str:
         return f"the path of a {self.content}"

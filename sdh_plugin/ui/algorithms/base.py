@@ -27,7 +27,7 @@ from ..parameters import marked_up, parameters_for
 from ..values import Values
 from ..worker import run_in_worker
 
-GROUPS = {"floodmaps": "Flood maps", "hydrology": "Hydrology", "setup": "Set-up"}
+GROUPS = {"floodmaps": "Flood maps", "hydrology": "Hydrology", "reservoirs": "Reservoirs", "setup": "Set-up"}
 OUTPUT_TYPES = {
     ".tif": QgsProcessingOutputRasterLayer,
     ".geojson": QgsProcessingOutputVectorLayer,

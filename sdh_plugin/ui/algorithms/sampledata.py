@@ -1,6 +1,6 @@
 """Sample data."""
 
-from ...core.settings.floodmap import SampleData
+from ...core.settings.setup import SampleData
 from .base import JobAlgorithm, Result
 
 

@@ -1,0 +1,1 @@
+"""Reservoirs: routing, sizing and dam risk."""
