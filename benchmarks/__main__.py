@@ -7,11 +7,19 @@ from pathlib import Path
 from validation.figures import run_cases
 from validation.kit import ROOT
 
-from . import levers, peers
+from . import levers, peers, records
 from .processes import ours
 
 with tempfile.TemporaryDirectory() as scratch:  # compiles the kernels, which is done once on a machine
     _, warm = ours(Path(scratch), **peers.mound(Path(scratch), 32, 1)[0])
 print(f"{warm.summary['device']}, {platform.platform()}")
-CASES = (peers.all_wet, peers.ea4, peers.muncie, levers.grid_levels, levers.skipped_limbs, levers.large_grid)
+CASES = (
+    peers.all_wet,
+    peers.ea4,
+    peers.muncie,
+    levers.grid_levels,
+    levers.skipped_limbs,
+    levers.large_grid,
+    records.long_record,
+)
 run_cases({case.__name__: case for case in CASES}, ROOT / "docs" / "speed.md")

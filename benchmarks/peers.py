@@ -129,7 +129,7 @@ def ea4(folder: Path) -> list[Check]:
 
 
 def muncie(folder: Path) -> list[Check]:
-    """The first two of six hours against Itzi, which takes about ten minutes for all; half an hour against ANUGA too."""
+    """The first two of six hours against Itzi, which takes ten minutes for all; half an hour against ANUGA too."""
     keys = case_keys("muncie_white_river")
     longer = _race(folder, "Muncie, first 2 h", {**keys, "duration_s": 7200}, {"Itzi": 1})
     return longer + _race(folder, "Muncie, first 30 min", {**keys, "duration_s": 1800}, {"Itzi": 1, "ANUGA": 20})

@@ -116,3 +116,46 @@ def test_bad_tables(tmp_path, reader, text, words):
     (tmp_path / "t.csv").write_text(text)
     with pytest.raises(InputError, match=words):
         reader(tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,q_m3s\n" + rows("{y}{m:02}{d},{q}"),
+        "Zeit;Q [m3/s]\n" + rows("{y}{m:02}{d}0000;{c}"),
+        "Jahr;Monat;Tag;Abfluss m3/s\n" + rows("{y};Mrz;{d};{c}"),
+        "date,hour,q_m3s\n" + rows("{y}-{m}-{d},0,{q}"),
+        "date,q_m3s\n" + "".join(f"{y}-{m}-{d - 1} 24:00,{q}\n" for y, m, d, q in DAYS),
+        "date,q_m3s\n" + "".join(f"{36950 + d},{q}\n" for _, _, d, q in DAYS),
+    ],
+)
+def test_more_forms_of_dates(tmp_path, text):
+    facts = read(tmp_path, text)
+    assert (facts["max_m3s"], facts["start"], facts["end"]) == (1234.25, "2001-03-11T00:00:00", "2001-03-14T00:00:00")
+
+
+def test_levels_go_through_a_rating_and_beyond_it_with_a_warning(tmp_path):
+    (tmp_path / "r.csv").write_text("stage (ft),discharge (cfs)\n1,0\n2,10\n3,40\n")  # 10 (h - 1)^2
+    text = "date,flow_cd,gage height (ft)\n2001-01-01,1,1.5\n2001-01-02,1,2\n2001-01-03,1,-999\n2001-01-04,1,5\n"
+    facts = read(tmp_path, text, rating=str(tmp_path / "r.csv"))
+    assert [facts["count"], facts["max_m3s"], facts["mean_m3s"]] == pytest.approx([3, 160 * CFS, 175 / 3 * CFS])
+    assert "above the rating's top" in facts["warnings"][0]
+    for changed, words in ((" (ft)", "no unit of length"), ("ft", "same datum")):
+        with pytest.raises(InputError, match=words):
+            read(tmp_path, text.replace(changed, "m" * (changed == "ft")), rating=str(tmp_path / "r.csv"))
+
+
+def test_stations_are_told_apart(tmp_path):
+    text = "number,year,am\n" + "".join(f"{site},{2000 + y},{site * 10 + y}\n" for site in (1, 2) for y in range(6))
+    with pytest.raises(InputError, match=r'"station".*1, 2'):
+        read(tmp_path, text)
+    facts = read(tmp_path, text, station="2")
+    assert (facts["count"], facts["max_m3s"], facts["record_type"]) == (6, 25, "annual_maxima")
+
+
+def test_values_without_dates_are_annual_maxima_only_if_they_look_so(tmp_path):
+    facts = read(tmp_path, "peak\n122\n244\n99\n214\n173\n")
+    assert (facts["record_type"], facts["start"]) == ("annual_maxima", None)
+    assert "annual maxima" in facts["warnings"][-1]
+    with pytest.raises(InputError, match="record_type"):
+        read(tmp_path, "flow\n" + "".join(f"{100 - day}\n" for day in range(60)))

@@ -8,7 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from . import convergence, exact, precision, public, structures, terrain
+from . import convergence, exact, hydrology, precision, public, structures, terrain
 from .figures import run_cases
 from .kit import ROOT, Check
 
@@ -24,6 +24,9 @@ GROUPS: dict[str, tuple[list[Any], list[Any]]] = {
     "terrain": ([terrain.thin_levee], [terrain.narrow_channel]),
     "structures": ([], [structures.structures]),
     "precision": ([], [precision.double_precision, precision.slow_rise]),
+    "statistics": ([], [hydrology.feh_fits, hydrology.feh_warnings]),
+    "intervals": ([], [hydrology.interval_coverage]),
+    "volumes": ([], [hydrology.record_volumes]),
 }
 
 

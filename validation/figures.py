@@ -24,7 +24,10 @@ def _row(check: Check) -> str:
 
 
 def run_cases(cases: Mapping[str, Case], page: Path) -> None:
-    """Run the cases named on the command line, or all, and rewrite their tables. Exit with 1 if a target is missed."""
+    """Run the cases named on the command line, or all, and exit with 1 if a target is missed.
+
+    Each table is rewritten on whichever page of the docs has it. A new one goes to the end of `page`.
+    """
     if unknown := set(sys.argv[1:]) - set(cases):
         raise SystemExit(f"No such case: {', '.join(unknown)}. There are: {', '.join(cases)}.")
     missed = []
@@ -41,8 +44,11 @@ def run_cases(cases: Mapping[str, Case], page: Path) -> None:
         print(rows, flush=True)
         missed += [f"{check.case}: {check.quantity}" for check in checks if not check.passed]
         table = f"<!-- {name} -->\n| Case | Quantity | Measured | Target |\n|---|---|---|---|\n{rows}\n<!-- end -->"
-        text = page.read_text("utf-8")
+        home = next(
+            (other for other in page.parent.glob("*.md") if f"<!-- {name} -->" in other.read_text("utf-8")), page
+        )
+        text = home.read_text("utf-8")
         found = re.search(rf"<!-- {name} -->.*?<!-- end -->", text, re.DOTALL)
-        page.write_text(text.replace(found[0], table) if found else f"{text}\n{table}\n", "utf-8")
+        home.write_text(text.replace(found[0], table) if found else f"{text}\n{table}\n", "utf-8")
     if missed:
         raise SystemExit("Missed:\n  " + "\n  ".join(missed))

@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 
 class LMoments(NamedTuple):
-    """The mean, the L-scale and the L-skewness."""
+    """The mean, the L-scale, the L-skewness and the L-kurtosis: numbers, or arrays with one for each sample."""
 
-    mean: float
-    scale: float
-    skewness: float
+    mean: Any
+    scale: Any
+    skewness: Any
+    kurtosis: Any = np.nan
+
+    @property
+    def variation(self) -> Any:
+        """The L-CV."""
+        return self.scale / self.mean
 
 
-def sample_lmoments(sample: np.ndarray) -> LMoments:
-    """Return the L-moments of at least three values, from their unbiased probability-weighted moments."""
-    x, n = np.sort(sample), len(sample)
-    rank = np.arange(n)
-    b0, b1, b2 = x.mean(), np.mean(x * rank / (n - 1)), np.mean(x * rank * (rank - 1) / ((n - 1) * (n - 2)))
-    return LMoments(float(b0), float(2 * b1 - b0), float((6 * b2 - 6 * b1 + b0) / (2 * b1 - b0)))
+def sample_lmoments(samples: np.ndarray) -> LMoments:
+    """Return the L-moments along the last axis, from the unbiased probability-weighted moments.
+
+    Those that a sample is too short or too uniform for are NaN.
+    """
+    x, n = np.sort(samples), samples.shape[-1]
+    with np.errstate(all="ignore"):
+        factors = [np.ones(n), *((np.arange(n) - order) / (n - 1 - order) for order in range(3))]
+        b0, b1, b2, b3 = np.moveaxis(x @ np.cumprod(factors, axis=0).T / n, -1, 0)
+        scale = 2 * b1 - b0
+        return LMoments(b0, scale, (6 * b2 - 6 * b1 + b0) / scale, (20 * b3 - 30 * b2 + 12 * b1 - b0) / scale)

@@ -1,11 +1,14 @@
-"""The reduction and peak-position curves, and the hydrograph that follows from them. Times are in hours."""
+"""The reduction curves eps_D and the peak-position curves r_D, with their least-squares fits. Times are in hours."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, Union
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, nnls
+
+STEEPEST = 0.9  # of an exponent; beyond 1, a longer duration would hold less volume
+LEAST_SHARE = 0.05  # of a longer duration that each limb takes
 
 
 class Reduction(NamedTuple):
@@ -17,7 +20,7 @@ class Reduction(NamedTuple):
     theta: float
     beta: float = 0.5
 
-    def __call__(self, duration: np.ndarray) -> np.ndarray:
+    def __call__(self, duration: Any) -> np.ndarray:
         x = 4 * np.asarray(duration, float) / self.theta
         large = np.maximum(x, 0.01)
         closed = 2 / large * (2 + np.exp(-large) + 3 * np.expm1(-large) / large)
@@ -25,52 +28,116 @@ class Reduction(NamedTuple):
         return np.asarray(np.where(x < 0.01, 1 - x**2 / 12 + x**3 / 30 - x**4 / 120, closed) ** self.beta)
 
 
+class NercReduction(NamedTuple):
+    """eps_D = (1 + b D)^-c (NERC 1975)."""
+
+    b: float
+    c: float
+
+    def __call__(self, duration: Any) -> np.ndarray:
+        return np.asarray((1 + self.b * np.asarray(duration, float)) ** -self.c)
+
+
+def _ramps(knots: np.ndarray, duration: Any) -> np.ndarray:
+    """Return (durations, knots + 1): the means up to each duration of a constant, and of ramps from 1 to 0."""
+    starts, duration = np.r_[0, knots[:-1]], np.maximum(np.asarray(duration, float), 1e-9)[..., None]
+    within = np.clip(duration - starts, 0, knots - starts)
+    means = (np.minimum(duration, starts) + within - within**2 / (2 * (knots - starts))) / duration
+    return np.concatenate([np.ones_like(duration), means], axis=-1)
+
+
+class SampledReduction(NamedTuple):
+    """The nearest curve to a sample whose hydrograph falls all the way from its peak: a sum of ramps."""
+
+    knots: np.ndarray
+    weights: np.ndarray
+
+    def __call__(self, duration: Any) -> np.ndarray:
+        return np.asarray(_ramps(self.knots, duration) @ self.weights)
+
+
 class PeakPosition(NamedTuple):
     """r_D = r_inf + (1/2 - r_inf) e^(-D/theta) (Aureli et al. 2023, eq. 8). With theta 0 it is constant."""
 
     limit: float
-    theta: float
+    theta: float = 0.0
 
-    def __call__(self, duration: np.ndarray) -> np.ndarray:
+    def __call__(self, duration: Any) -> np.ndarray:
         duration = np.asarray(duration, float)
-        return np.asarray(
-            self.limit + (0.5 - self.limit) * (np.exp(-duration / self.theta) if self.theta else 0 * duration)
-        )
+        fading = np.exp(-duration / self.theta) if self.theta else 0 * duration
+        return np.asarray(self.limit + (0.5 - self.limit) * fading)
 
 
-def fit_reduction(durations: np.ndarray, ratios: np.ndarray) -> Reduction:
-    """Return the least-squares curve. Beta stays below 1, beyond which a longer duration would hold less volume."""
-    bounds = ([np.log(durations[0] / 100), 0.01], [np.log(durations[-1] * 100), 0.9])
-    start = [np.log(durations[-1] / 8), 0.4]
-    best = least_squares(lambda p: Reduction(np.exp(p[0]), p[1])(durations) - ratios, start, bounds=bounds).x
-    return Reduction(float(np.exp(best[0])), float(best[1]))
+class RationalPosition(NamedTuple):
+    """r_D = a + b / (c + D^d) (Tomirotti and Mignosa 2017, eq. 6)."""
+
+    a: float
+    b: float
+    c: float
+    d: float
+
+    def __call__(self, duration: Any) -> np.ndarray:
+        return np.asarray(self.a + self.b / (self.c + np.asarray(duration, float) ** self.d))
 
 
-def fit_peak_position(durations: np.ndarray, places: np.ndarray) -> PeakPosition:
-    """Return the least-squares curve. Its limit stays where time runs forwards on both limbs."""
-    bounds = ([0.1, np.log(durations[0] / 10)], [0.9, np.log(durations[-1] * 3)])
-    start = [np.clip(places[-1], 0.11, 0.89), np.log(durations[-1] / 4)]
-    best = least_squares(lambda p: PeakPosition(p[0], np.exp(p[1]))(durations) - places, start, bounds=bounds).x
-    return PeakPosition(float(best[0]), float(np.exp(best[1])))
+class SampledPosition(NamedTuple):
+    """Straight lines between the hours that lie before the peak at each of some durations."""
+
+    knots: np.ndarray
+    hours_before: np.ndarray
+
+    def __call__(self, duration: Any) -> np.ndarray:
+        duration = np.clip(np.asarray(duration, float), self.knots[0], self.knots[-1])
+        return np.asarray(np.interp(duration, self.knots, self.hours_before) / duration)
 
 
-def _time_step(reduction: Reduction, longest: float) -> float:
-    """Return a round step that follows the peak closely."""
-    wanted = max(min(longest / 200, reduction.theta / 40), longest / 5000)
-    return max((step for step in (1 / 60, 0.05, 0.1, 0.25, 0.5, 1, 2, 3, 6) if step <= wanted), default=wanted)
+AnyReduction = Union[Reduction, NercReduction, SampledReduction]
+AnyPosition = Union[PeakPosition, RationalPosition, SampledPosition]
 
 
-def unit_hydrograph(reduction: Reduction, position: PeakPosition, longest: float) -> tuple[np.ndarray, np.ndarray]:
-    """Return times, with the peak at 0, and Q / Q_0 (Tomirotti and Mignosa 2017, eqs. 8 and 9).
+def parameters(curve: AnyReduction | AnyPosition) -> dict[str, float]:
+    """Return a curve's parameters by name. One that follows a sample has none."""
+    return {name: value for name, value in curve._asdict().items() if isinstance(value, float)}
 
-    On each limb, Q is the growth of that limb's volume with D over the growth of its length.
-    """
-    durations, step = longest * np.linspace(0, 1, 4001) ** 2, _time_step(reduction, longest)
-    limbs = []
-    for share in (position(durations), 1 - position(durations)):
-        length = share * durations
-        ordinates = np.gradient(length * reduction(durations), length, edge_order=2)
-        times = np.r_[np.arange(step, length[-1] - step / 100, step), length[-1]]
-        limbs.append((times, np.interp(times, length, ordinates)))
-    (before, rising), (after, falling) = limbs
-    return np.r_[-before[::-1], 0, after], np.r_[rising[::-1], 1, falling]
+
+def _nearest(make: Any, limits: list[tuple[float, float, float]], durations: np.ndarray, values: np.ndarray) -> Any:
+    """Return the least-squares curve. `limits` has each parameter's lowest, first and highest value."""
+    low, start, high = np.transpose(limits)
+    return make(*least_squares(lambda p: make(*p)(durations) - values, start, bounds=(low, high)).x.tolist())
+
+
+def fit_reduction(name: str, durations: np.ndarray, ratios: np.ndarray) -> AnyReduction:
+    """Return the curve of a kind: `nerc`, `bacchi`, `two_parameter` or `sample`."""
+    if name == "sample":
+        rows = np.vstack([_ramps(durations, durations) / ratios[:, None], np.full(len(durations) + 1, 1e3)])
+        weights = nnls(rows, np.r_[np.ones(len(ratios)), 1e3], maxiter=10_000)[0]
+        return SampledReduction(durations, weights / weights.sum())
+    scale, power = tuple(np.log([durations[0] / 100, durations[-1] / 8, durations[-1] * 100])), (0.01, 0.4, STEEPEST)
+    make, limits = {
+        "nerc": (lambda u, c: NercReduction(float(np.exp(-u)), c), [scale, power]),
+        "bacchi": (lambda u: Reduction(float(np.exp(u))), [scale]),
+        "two_parameter": (lambda u, beta: Reduction(float(np.exp(u)), beta), [scale, power]),
+    }[name]
+    return _nearest(make, limits, durations, ratios)  # type: ignore[no-any-return]
+
+
+def fit_peak_position(name: str, durations: np.ndarray, places: np.ndarray) -> AnyPosition:
+    """Return the curve of a kind: `aureli`, `tomirotti`, `constant` or `sample`."""
+    if name == "constant":
+        return PeakPosition(float(np.clip(places.mean(), 0.1, 0.9)))
+    if name == "sample":
+        hours, before = [], 0.0
+        for wanted, longer in zip(places * durations, np.diff(durations, prepend=0)):
+            hours.append(before := before + np.clip(wanted - before, LEAST_SHARE * longer, (1 - LEAST_SHARE) * longer))
+        return SampledPosition(durations, np.array(hours))
+    limit = (0.1, float(np.clip(places[-1], 0.11, 0.89)), 0.9)
+    scale = tuple(np.log([durations[0] / 10, durations[-1] / 4, durations[-1] * 3]))
+
+    def rational(a: float, u: float, first: float, d: float) -> RationalPosition:
+        return RationalPosition(a, (first - a) * float(np.exp(u * d)), float(np.exp(u * d)), d)
+
+    make, limits = {
+        "aureli": (lambda r, u: PeakPosition(r, float(np.exp(u))), [limit, scale]),
+        "tomirotti": (rational, [limit, scale, (0.1, 0.5, 0.9), (0.5, 1.5, 4)]),
+    }[name]
+    return _nearest(make, limits, durations, places)  # type: ignore[no-any-return]

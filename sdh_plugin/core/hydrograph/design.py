@@ -2,146 +2,125 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..frequency.distributions import ESTIMATORS, Distribution, fit
-from ..records.record import Record, duration, stamp
+from ..frequency.analysis import Analysis, analyse, as_peaks, sample_floods
+from ..frequency.estimators import estimate
+from ..frequency.floods import Floods, annual_maxima
+from ..frequency.years import own_first_month
+from ..records.record import Record, duration
 from ..records.times import DAY
 from ..settings.hydrology import Hydrographs
-from .curves import PeakPosition, Reduction, fit_peak_position, fit_reduction, unit_hydrograph
-from .sampling import COMPLETE, Sampler, Years, years_of
+from .curves import AnyPosition, AnyReduction, PeakPosition, fit_peak_position
+from .limbs import forward_position, time_axis, unit_hydrograph
+from .shape import Shapes, drift, reduction_for, sample_shapes
 
-FEWEST_YEARS = 5
-SAMPLED_DURATIONS = 24
+FEWEST_SHARED_YEARS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """Hydrographs by return period, on one axis of hours from the peak. Each shape is Q / Q_0."""
+
+    times: np.ndarray
+    peaks: dict[float, float]
+    shapes: dict[float, np.ndarray]
+
+    def flows(self, period: float) -> np.ndarray:
+        """Return one hydrograph's m3/s."""
+        return self.peaks[period] * self.shapes[period]
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The hydrographs, and the samples that they were fitted to. Times are in hours."""
+    """The hydrographs, and what they were fitted to. `floods` are the record's own, which gave the shape."""
 
-    years: Years
-    left_out: Years
-    annual_peaks: np.ndarray
-    fits: dict[str, Distribution]
-    distribution: Distribution
-    peaks: dict[float, float]  # by return period
-    durations: np.ndarray
-    ratios: np.ndarray
-    places: np.ndarray
-    reduction: Reduction
-    position: PeakPosition
-    times: np.ndarray
-    shape: np.ndarray  # Q / Q_0
+    record: Record
+    floods: Floods
+    analysis: Analysis
+    shapes: Shapes
+    curve_names: tuple[str, str]
+    reduction: AnyReduction  # of the mean flood
+    reductions: dict[float, AnyReduction]  # by return period
+    position: AnyPosition
+    waves: Waves
 
 
-def _complete_years(record: Record, first_month: int, feedback: Feedback) -> tuple[Years, Years]:
-    if record.step > 1.5 * DAY:
+def _peak_factor(record: Record, own: Floods, peaks: Record, listed: Floods, month: int, feedback: Feedback) -> float:
+    """Return the ratio of the true annual peaks to the record's annual maxima, over the years that both have."""
+    if peaks.kind == "annual_maxima":
+        month = own_first_month(peaks.times, month)
+    maxima = annual_maxima(record, month, Feedback()) if record.kind == "series" else own
+    shared, ours, theirs = np.intersect1d(maxima.names, listed.names, return_indices=True)
+    if len(shared) >= FEWEST_SHARED_YEARS:
+        factor, basis = listed.peaks[theirs].mean() / maxima.peaks[ours].mean(), f"the {len(shared)} years they share"
+    else:
+        factor, basis = listed.peaks.mean() / maxima.peaks.mean(), "their own years"
+        feedback.warn(f"{peaks.name} and {record.name} share under three years, so the floods' sharpness is uncertain.")
+    text = f"The peaks in {peaks.name} are {factor:.3g} times the annual maxima of {record.name}, over {basis}."
+    if not 0.9 <= factor <= 10:
+        raise InputError(f'{text} Check that both are of one gauge, and "unit" and "peaks_unit".')
+    feedback.info(text)
+    return max(float(factor), 1.0)
+
+
+def _per_duration(analysis: Analysis, shapes: Shapes, name: str, feedback: Feedback) -> dict[float, AnyReduction]:
+    """Return each return period's own curve, from a fit of the peaks' family to every duration's maxima."""
+    periods, samples = np.array(list(analysis.peaks)), np.vstack([shapes.peaks, shapes.means.T])[:, None]
+    method = analysis.method._replace(skewness=None, log_skew=None)
+    quantiles = estimate(analysis.distribution.name, samples, method).quantile(periods)
+    if not (quantiles > 0).all():
         raise InputError(
-            f"{record.name}: has a value only every {duration(record.step)}. Hydrographs need daily or finer data."
+            f"The {analysis.distribution.name} distribution does not fit every duration. Choose another "
+            '"distribution", '
+            'or turn "fit_per_duration" off.'
         )
-    years = years_of(record, first_month)
-    used, left_out = years.where(years.coverage >= COMPLETE), years.where(years.coverage < COMPLETE)
-    if len(used.names) < FEWEST_YEARS:
+    ratios = np.minimum.accumulate(quantiles / quantiles[0])[1:]  # a longer duration has no higher mean
+    return {
+        period: reduction_for(name, shapes.durations, column, feedback.part(0, 1, f"{period:g} years: "))[1]
+        for period, column in zip(analysis.peaks, ratios.T)
+    }
+
+
+def design_hydrographs(record: Record, peaks: Record | None, settings: Hydrographs, feedback: Feedback) -> Design:
+    """Fit the peaks, from their own record if there is one, and the two curves, and build the hydrographs."""
+    if record.kind == "annual_maxima" or record.step > 1.5 * DAY:
         raise InputError(
-            f"{record.name}: has {len(used.names)} years that are at least {COMPLETE:.0%} complete, and "
-            f"{FEWEST_YEARS} are "
-            'needed. Use a longer record, or check "year_start_month".'
+            f"{record.name}: has a value only every {duration(record.step)}, which shows no flood's shape. Hydrographs "
+            'need a daily or finer "record". A list of peaks can go with it as "peaks", or to the frequency job.'
         )
-    if len(left_out.names):
-        listed = ", ".join(f"{name} ({int(100 * share)}%)" for name, share in zip(left_out.names, left_out.coverage))
-        feedback.warn(
-            f"Left out as incomplete, with the share that has data: {listed}. A year is named by the one it ends in."
-        )
-    return used, left_out
+    floods = sample_floods(record, settings, feedback)
+    if peaks:
+        sample = sample_floods(peaks, replace(settings, sample="annual"), feedback)
+        factor = _peak_factor(record, floods, peaks, sample, settings.year_start_month, feedback)
+    else:
+        sample = as_peaks(floods, record, settings.area_km2, feedback)
+        factor = float(sample.peaks.sum() / max(floods.peaks.sum(), 1e-30))
+    analysis = analyse(sample, settings, feedback)
 
-
-def _choose(
-    name: str, sample: np.ndarray, fits: dict[str, Distribution], record: Record, feedback: Feedback
-) -> Distribution:
-    if not fits or (name != "auto" and name not in fits):
-        raise InputError(
-            f"{record.name}: no {'' if name == 'auto' else name + ' '}distribution fits its annual peaks, which run "
-            "from "
-            f'{sample.min():g} to {sample.max():g} m3/s. Check the record, or choose another "distribution".'
-        )
-    chosen = min(fits.values(), key=lambda fitted: fitted.aicc(sample)) if name == "auto" else fits[name]
-    if chosen.aicc(sample) == np.inf:
-        feedback.warn(
-            f"The fitted {chosen.name} distribution rules out an observed peak. Compare it with the others in the "
-            "report."
-        )
-    return chosen
-
-
-def _warn_of_weak_ground(record: Record, sample: np.ndarray, peaks: dict[float, float], feedback: Feedback) -> None:
-    if record.daily:
-        feedback.warn(
-            "The record holds daily means, which are lower than the true peaks, above all in a small catchment."
-        )
-    if sample.min() == 0:
-        feedback.warn(
-            f"{np.sum(sample == 0)} years have no flow at all. If those zeros stand for missing data, remove them."
-        )
-    if far := [f"{period:g}" for period in peaks if period > 5 * len(sample)]:
-        feedback.warn(f"{len(sample)} years of record say little about return periods of {', '.join(far)} years.")
-    if record.values.max() > sample.max():
-        when = stamp(record.times[record.values.argmax()])[:10]
-        feedback.warn(
-            f"The record's largest flood, {record.values.max():,.5g} m3/s on {when}, is in a year that was left out."
-        )
-    second, largest = np.sort(sample)[-2:]
-    if largest > 5 * second:
-        feedback.warn(f"The largest peak, {largest:,.4g} m3/s, is over five times the next. Check that it is real.")
-
-
-def _is_one_wave(times: np.ndarray, shape: np.ndarray) -> bool:
-    return bool(shape.min() >= 0 and (np.diff(shape) * np.sign(times[1:] + times[:-1]) <= 1e-4).all())
-
-
-def design_hydrographs(record: Record, settings: Hydrographs, feedback: Feedback) -> Design:
-    """Fit the peaks and the two curves, and build the hydrographs' shape."""
-    years, left_out = _complete_years(record, settings.year_start_month, feedback)
-    sampler = Sampler(record, years)
-    sample = sampler.peaks()
-    fits = {name: fitted for name in ESTIMATORS if (fitted := fit(name, sample))}
-    distribution = _choose(settings.distribution, sample, fits, record, feedback)
-    peaks = dict(zip(settings.return_periods, distribution.quantile(np.array(settings.return_periods)).tolist()))
-    if min(peaks.values()) <= 0:
-        raise InputError(
-            f"{record.name}: the {distribution.name} fit has no flow at {min(peaks):g} years. Ask for longer return "
-            "periods."
-        )
-    _warn_of_weak_ground(record, sample, peaks, feedback)
-    feedback.info(
-        f"Fitted {distribution.name} to {len(sample)} annual peaks: "
-        + ", ".join(f"Q{period:g} = {peak:,.5g} m3/s" for period, peak in peaks.items())
-        + "."
+    shapes = sample_shapes(record, floods, factor, settings, feedback)
+    kind, reduction = reduction_for(settings.reduction_curve, shapes.durations, shapes.ratios, feedback)
+    reductions = dict.fromkeys(analysis.peaks, reduction)
+    if settings.fit_per_duration:
+        reductions = _per_duration(analysis, shapes, settings.reduction_curve, feedback)
+    elif floods.threshold is None and (change := drift(shapes, settings.seed)):
+        feedback.warn(f'The floods\' {change}, so one shape may not suit every return period. Try "fit_per_duration".')
+    placing, position = (
+        settings.peak_position,
+        fit_peak_position(settings.peak_position, shapes.durations, shapes.places),
     )
+    if settings.peak_share:
+        placing, position = "constant", PeakPosition(settings.peak_share)
+    forward = forward_position(position, shapes.longest, feedback)
+    names = kind, placing if forward is position else "constant"
 
-    longest = settings.max_duration_h or sampler.flood_duration() / 3600
-    if not settings.max_duration_h:
-        feedback.info(
-            f'Chose {longest:g} h as the longest duration, from how the floods recede. Set "max_duration_h" for '
-            "another."
-        )
-    most = max(longest * 3600 / sampler.step, 3)
-    steps = np.unique(np.ceil(most * np.linspace(0, 1, SAMPLED_DURATIONS + 1)[1:] ** 1.5)).astype(int)
-    means, places = np.mean([sampler.sample(count) for count in steps], axis=2).T
-    durations, ratios = steps * sampler.step / 3600, means / sample.mean()
-    places[steps == 1] = 0.5  # within one step, the record cannot say where the peak is
-    reduction, position = fit_reduction(durations, ratios), fit_peak_position(durations, places)
-    times, shape = unit_hydrograph(reduction, position, longest)
-    if not _is_one_wave(times, shape):
-        position = PeakPosition(float(np.clip(places.mean(), 0.1, 0.9)), 0)
-        times, shape = unit_hydrograph(reduction, position, longest)
-        feedback.warn(
-            f"The fitted peak-position curve would bend a limb back on itself, so a constant {position.limit:.2f} "
-            "is used."
-        )
-    return Design(
-        years, left_out, sample, fits, distribution, peaks, durations, ratios, places, reduction, position, times, shape
-    )
+    times = time_axis(reduction, forward, shapes.longest)
+    units = {period: unit_hydrograph(curve, forward, times, feedback) for period, curve in reductions.items()}
+    chosen = {"best": analysis.peaks, "lower": analysis.lower, "upper": analysis.upper}[settings.estimate]
+    if settings.estimate != "best":
+        feedback.warn(f"These floods are at the {settings.estimate} bound of the {settings.confidence:g} % interval.")
+    return Design(record, floods, analysis, shapes, names, reduction, reductions, forward, Waves(times, chosen, units))

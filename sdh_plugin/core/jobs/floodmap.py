@@ -12,10 +12,9 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..grid.grid import sample_terrain
 from ..grid.refine import Refinement
-from ..hydrograph.design import Design, design_hydrographs
+from ..hydrograph.design import Waves
 from ..maps import mesh
 from ..maps.vectors import write_blocks
-from ..records.record import read_record
 from ..records.tables import read_discharges
 from ..reports.hydrology import add_design
 from ..reports.page import Page
@@ -51,7 +50,7 @@ def _with_record(settings: FloodMap, feedback: Feedback) -> FloodMap:
     return replace(settings, record=Path(gauge.record))
 
 
-def _feeds(placing: Placing, design: Design, period: float) -> list[Feed]:
+def _feeds(placing: Placing, waves: Waves, period: float) -> list[Feed]:
     """Return the inflows of one flood. All times count from the design hydrograph's peak."""
     feeds = []
     for name, inflow in named("inflow", placing.settings.inflows):
@@ -60,7 +59,7 @@ def _feeds(placing: Placing, design: Design, period: float) -> list[Feed]:
                 Feed(
                     name,
                     inflow.line,
-                    TimeSeries(3600 * design.times, design.peaks[period] * design.shape),
+                    TimeSeries(3600 * waves.times, waves.flows(period)),
                     placing.entering,
                 )
             )
@@ -77,12 +76,12 @@ def _feeds(placing: Placing, design: Design, period: float) -> list[Feed]:
     return feeds
 
 
-def _site(placing: Placing, dtm: Dtm, design: Design, skip: bool, feedback: Feedback) -> Site:
+def _site(placing: Placing, dtm: Dtm, waves: Waves, skip: bool, feedback: Feedback) -> Site:
     settings, reach = placing.settings, placing.reach
-    (area, volume), whole = reach.flood(), 3600 * float(np.ptp(design.times))
-    seconds = min(whole, RESPONSES_ROUTED * volume / max(design.peaks.values())) if skip else whole
+    (area, volume), whole = reach.flood(), 3600 * float(np.ptp(waves.times))
+    seconds = min(whole, RESPONSES_ROUTED * volume / max(waves.peaks.values())) if skip else whole
     signal = 2.5 * math.sqrt(GRAVITY * reach.depth)
-    size = buildgrid.default_cell_size(dtm, area, signal * seconds * len(design.peaks))
+    size = buildgrid.default_cell_size(dtm, area, signal * seconds * len(waves.peaks))
     rule = Refinement(settings.refine_tolerance_m, lines=lines_to_refine(settings), matters=reach.within_reach)
     return Site(settings, dtm, sample_terrain(buildgrid.lay_out(settings, dtm, size, rule, feedback), dtm), feedback)
 
@@ -101,38 +100,39 @@ def _account_of(span: Span, whole: Span) -> str:
 def run(settings: FloodMap, folders: Folders, feedback: Feedback) -> Outcome:
     """Make the hydrographs, find the river, and route each flood."""
     settings = _with_record(settings, feedback)
-    design = design_hydrographs(read_record(settings, feedback), settings, feedback)
+    design = hydrographs.design_from(settings, feedback)
+    waves = design.waves
     outcome = Outcome(Page("Flood maps"), hydrographs.write_design(design, folders.staging))
     dtm = buildgrid.open_dtm(settings, feedback)
-    placing = place_boundaries(settings, dtm, max(design.peaks.values()), feedback)
+    placing = place_boundaries(settings, dtm, max(waves.peaks.values()), feedback)
     skip = settings.skip_limbs and not (settings.all_maps or settings.mesh_interval_s)
-    site, appendix = _site(placing, dtm, design, skip, feedback), Outcome(Page(""), outcome.summary)
+    site, appendix = _site(placing, dtm, waves, skip, feedback), Outcome(Page(""), outcome.summary)
     add_design(appendix.page, design)
     buildgrid.describe(site.grid, appendix, feedback)
     write_blocks(folders.staging / "blocks.geojson", dtm.crs, site.grid)
     write_lines(folders.staging / "inflows.geojson", dtm, placing.settings.inflows)
     write_lines(folders.staging / "outflows.geojson", dtm, placing.settings.outflows)
 
-    whole = Span(3600 * float(design.times[0]), 3600 * float(design.times[-1]))
+    whole = Span(3600 * float(waves.times[0]), 3600 * float(waves.times[-1]))
     if settings.mesh_interval_s:
         mesh.check_size(site.grid, int((whole.end - whole.start) / settings.mesh_interval_s) + 1)
     drains = [
         Drain(name, given, placing.leaving.get(given.line))
         for name, given in named("outflow", placing.settings.outflows)
     ]
-    models = {period: site.model(_feeds(placing, design, period), drains) for period in design.peaks}
+    models = {period: site.model(_feeds(placing, waves, period), drains) for period in waves.peaks}
     solver = Solver(models[min(models)], build_program(choose_device(settings.device)))
     feedback.info(f"Solving on {solver.program.device.name.strip()}.")
     interval = settings.output_interval_s or round_interval((whole.end - whole.start) / 10)
     floods, runs = DesignFloods(site, solver, folders.staging / "mesh.steps", interval), {}
-    bounds = 0.02 + 0.96 * np.cumsum([0, *design.peaks.values()]) / sum(design.peaks.values())
+    bounds = 0.02 + 0.96 * np.cumsum([0, *waves.peaks.values()]) / sum(waves.peaks.values())
     for (period, model), start, end in zip(models.items(), bounds.tolist(), bounds[1:].tolist()):
         part = feedback.part(start, end, f"{period:g} years: ")
         warn_of_short_series(model, *whole, feedback)
         routing, span = floods.route(model, whole, skip, part)
         part.info(_account_of(span, whole))
         results.check_boundaries(routing, part, placing.reach.at_the_head)
-        outcome.page.heading(f"{period:g}-year flood: {design.peaks[period]:,.5g} m³/s")
+        outcome.page.heading(f"{period:g}-year flood: {waves.peaks[period]:,.5g} m³/s")
         outcome.page.text(_account_of(span, whole))
         units = results.ALL_MAPS if settings.all_maps else results.DEPTH_MAPS
         runs[f"{period:g}"] = results.write_results(

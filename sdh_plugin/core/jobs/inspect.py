@@ -25,8 +25,9 @@ def inspect_record(path: Path, options: Mapping[str, Any]) -> tuple[dict[str, An
     record = read_record(settings, feedback)
     facts = {
         "count": len(record.values),
-        "start": stamp(record.times[0]),
-        "end": stamp(record.times[-1]),
+        "start": stamp(record.times[0]) if record.dated else None,
+        "end": stamp(record.times[-1]) if record.dated else None,
+        "record_type": record.kind,
         "max_m3s": float(record.values.max()),
         "mean_m3s": float(record.values.mean()),
         "step_s": record.step,

@@ -13,8 +13,8 @@ from .. import synthetic
 from ..feedback import Feedback
 from ..maps.vectors import write_features
 from ..reports.page import Page
-from ..settings.setup import SampleData
 from ..settings.jobfile import FORMAT
+from ..settings.setup import SampleData
 from .outcome import Folders, Outcome
 
 RESULTS = DTM, RECORD, GAUGES, TOWN, JOB = (

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..errors import InputError
-from ..text import read_text
+from ..text import folded
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES)
@@ -23,6 +23,7 @@ DATE = re.compile(
     r"|\d\d?(?:st|nd|rd|th)?\.?[-/ ]?[^\W\d]{3,}\.?,?[-/ ]?\d{2,4}"
     r"|[^\W\d]{3,}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}|\d{8}T\d{4})"
 )
+DATE_AND_VALUE = re.compile(DATE.pattern + r"(?:\s+\d\d?:[\d:]+\s+\d+|\s+\d{1,3})$")  # cut at its decimal comma
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?$")
 RDB_FORMAT = re.compile(r"\d*[sdn]$")
 UNIT_CELL = re.compile(r"[\[(].*[\])]$|.*/.*|m|cm|mm|s|h|ft|cfs|cms|-|", re.IGNORECASE)
@@ -31,17 +32,26 @@ TOTALS = re.compile(r"(total|sum|mean|average|min|max|count)", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Table:
-    """`cells` has numbered columns of text, and the file's line numbers as its index. `notes` is all other text."""
+    """`cells` has numbered columns of text, and the file's line numbers as its index. `notes` is all other text.
+
+    The fields with defaults hold what an agency's layout says beyond the table.
+    """
 
     path: Path
     names: list[str]
     cells: pd.DataFrame
     notes: str
     delimiter: str
+    layout: str = ""
+    date_order: str | None = None
+    missing: float | None = None
+    kind: str | None = None  # of a record
+    remarks: tuple[str, ...] = ()
+    row_word: str = "line"
 
     def error(self, text: str, row: int | None = None) -> InputError:
         """Return an error about the table, or about one of its rows."""
-        return InputError(f"{self.path}{'' if row is None else f', line {self.cells.index[row]}'}: {text}")
+        return InputError(f"{self.path}{'' if row is None else f', {self.row_word} {self.cells.index[row]}'}: {text}")
 
     def label(self, column: int) -> str:
         """Return how to call a column in a message."""
@@ -50,7 +60,10 @@ class Table:
     def sample(self, column: int) -> list[str]:
         """Return some of a column's filled cells, from all over it."""
         values = self.cells[column].to_numpy()
-        return [text for value in values[:: len(values) // 500 + 1] if (text := value.strip())]
+        texts = [text for value in values[:: len(values) // 500 + 1] if (text := value.strip())]
+        if not texts and len(values) >= 500 and column < len(self.names) and self.names[column]:
+            return [text for value in pd.unique(values)[:500] if (text := value.strip())]
+        return texts
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -104,6 +117,8 @@ def _sniff(text: str, path: Path) -> tuple[str, Pattern, int]:
     best: tuple[float, str, Pattern, int] | None = None
     for delimiter in DELIMITERS:
         rows = [fields for line in lines if len(fields := _split(line, delimiter)) > 1]
+        if delimiter == "," and sum(bool(DATE_AND_VALUE.match(row[0])) for row in rows) > len(rows) / 2:
+            continue
         counts = Counter(pattern for row in rows if (pattern := Pattern.of(row)).numbers)
         if counts:
             pattern = max(counts, key=lambda p: (counts[p], len(p.dates) + len(p.numbers)))
@@ -138,8 +153,8 @@ def _header(above: list[str], delimiter: str, width: int) -> list[str]:
     return names
 
 
-def parse_table(text: str, path: Path) -> Table:
-    """Return the table that a text holds."""
+def parse_table(text: str, path: Path, ragged: bool = False) -> Table:
+    """Return the table that a text holds. If `ragged`, its last column is free text that may hold the delimiter."""
     delimiter, pattern, width = _sniff(text, path)
     above: list[tuple[int, str]] = []
     for offset, line in _lines(text):
@@ -185,7 +200,7 @@ def parse_table(text: str, path: Path) -> Table:
     cells.index += count
     names += [""] * (width - named)
     table = Table(path, names, _data_rows(cells, names, pattern), text[:start] + text[end:], delimiter)
-    if delimiter == "," and 1 < named <= width and (beyond := table.cells[named].to_numpy() != "").any():
+    if delimiter == "," and not ragged and 1 < named <= width and (beyond := table.cells[named].to_numpy() != "").any():
         row = int(beyond.argmax())
         if NUMBER.match(table.cells[named].iloc[row]) and NUMBER.match(table.cells[named - 1].iloc[row]):
             raise table.error("has more values than the header has names. Save it without commas inside numbers.", row)
@@ -205,6 +220,14 @@ def _data_rows(cells: pd.DataFrame, names: list[str], pattern: Pattern) -> pd.Da
     return cells.drop(index=drop) if drop else cells
 
 
-def read_table(path: Path) -> Table:
-    """Return the table in a file."""
-    return parse_table(read_text(path), path)
+def key_of(name: str) -> str:
+    """Return a column's name without its case and punctuation."""
+    return re.sub(r"[^a-z0-9]", "", folded(name))
+
+
+def find(table: Table, *names: str) -> int | None:
+    """Return the column with one of these names, whatever its case and punctuation."""
+    found = [column for column, name in enumerate(table.names) if key_of(name) in map(key_of, names)]
+    if len(found) > 1:
+        raise table.error(f'has {len(found)} columns that could be "{names[0]}". Keep one of them.')
+    return found[0] if found else None

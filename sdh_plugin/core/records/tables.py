@@ -2,32 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
-from ..text import folded
+from .columns import FOOT
 from .numbers import numbers
-from .table import Table, read_table
+from .sources import open_table
+from .table import Table, find, key_of
 
-FOOT = 0.3048
 TIME = {"time_s": 1.0, "time_min": 60.0, "time_h": 3600.0}
 DISCHARGE = {"discharge_m3s": 1.0, "discharge_ls": 1e-3, "discharge_cfs": FOOT**3}
-LEVEL = {"level_m": 1.0, "level_ft": FOOT}
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", folded(name))
-
-
-def find(table: Table, *names: str) -> int | None:
-    """Return the column with one of these names, whatever its case and punctuation."""
-    found = [column for column, name in enumerate(table.names) if _key(name) in map(_key, names)]
-    if len(found) > 1:
-        raise table.error(f'has {len(found)} columns that could be "{names[0]}". Keep one of them.')
-    return found[0] if found else None
+LEVEL = {
+    f"{word}_{unit}": size for word in ("level", "stage") for unit, size in (("m", 1.0), ("cm", 0.01), ("ft", FOOT))
+}
 
 
 def need(table: Table, *names: str) -> int:
@@ -42,7 +31,9 @@ def need(table: Table, *names: str) -> int:
 def quantity(table: Table, units: Mapping[str, float]) -> np.ndarray:
     """Return the column that has one of these names, in SI units."""
     column = need(table, *units)
-    return numbers(table, column) * {_key(name): factor for name, factor in units.items()}[_key(table.names[column])]
+    return (
+        numbers(table, column) * {key_of(name): factor for name, factor in units.items()}[key_of(table.names[column])]
+    )
 
 
 def _refuse_where(table: Table, wrong: np.ndarray, text: str) -> None:
@@ -67,13 +58,13 @@ def _in_time_order(table: Table, values: np.ndarray, rows: np.ndarray) -> tuple[
 
 def read_levels(path: Path) -> tuple[np.ndarray, np.ndarray]:
     """Return the seconds and metres of a level series."""
-    table = read_table(path)
+    table = open_table(path)
     return _in_time_order(table, quantity(table, LEVEL), np.ones(len(table.cells), bool))
 
 
 def read_discharges(path: Path, return_period: float | None = None) -> tuple[np.ndarray, np.ndarray, bool]:
     """Return the seconds and m3/s of a series, and whether it is a design hydrograph, which peaks at time 0."""
-    table = read_table(path)
+    table = open_table(path)
     rows, column = np.ones(len(table.cells), bool), find(table, "return_period")
     if column is not None:
         periods = numbers(table, column)
@@ -86,7 +77,7 @@ def read_discharges(path: Path, return_period: float | None = None) -> tuple[np.
 
 def read_rating(path: Path) -> np.ndarray:
     """Return rows of level and discharge, both rising."""
-    table = read_table(path)
+    table = open_table(path)
     rows = np.c_[quantity(table, LEVEL), _discharges(table)]
     order = np.argsort(rows[:, 0], kind="stable")
     if len(rows) < 2:
@@ -99,7 +90,7 @@ def read_rating(path: Path) -> np.ndarray:
 
 def read_probes(path: Path) -> tuple[list[str], np.ndarray]:
     """Return the names and coordinates of points."""
-    table = read_table(path)
+    table = open_table(path)
     names = [name.strip() for name in table.cells[need(table, "id")]]
     repeated = np.array([name in names[:row] or not name for row, name in enumerate(names)])
     _refuse_where(table, repeated, "this id is empty or stands twice. Give each probe its own.")
@@ -108,7 +99,7 @@ def read_probes(path: Path) -> tuple[list[str], np.ndarray]:
 
 def read_land_cover_table(path: Path) -> dict[float, float]:
     """Return Manning's n by class."""
-    table = read_table(path)
+    table = open_table(path)
     classes, values = numbers(table, need(table, "class")), numbers(table, need(table, "manning"))
     _refuse_where(table, (values < 0) | (values > 1), "Manning's n must be from 0 to 1. For Strickler's k, give 1/k.")
     lookup = dict(zip(classes.tolist(), values.tolist()))

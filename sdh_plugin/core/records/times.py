@@ -10,10 +10,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from ..feedback import Feedback
 from ..text import folded
+from .columns import YEAR
 from .numbers import numbers
-from .table import DATE, Table
-from .tables import find
+from .table import DATE, Table, find
 
 MONTHS = (
     "jan|gen|ene",
@@ -38,7 +39,18 @@ CLOCK = re.compile(
     r" ?\(?([a-z]*) ?(?:([-+])(\d\d?):?(\d\d)?)?\)?$"
 )
 PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?$")
-PARTS = (("year", "yyyy", "yr"), ("month", "mm", "mo"), ("day", "dd"), ("hour", "hh", "hr"), ("minute", "min"))
+PARTS = (
+    ("year", "yyyy", "yr", "jahr", "anno", "annee", "ano"),
+    ("month", "mm", "mo", "mon", "monat", "mese", "mois", "mes"),
+    ("day", "dd", "tag", "giorno", "jour", "dia"),
+    ("hour", "hh", "hr", "stunde", "ora", "heure", "hora"),
+    ("minute", "min", "minuto"),
+)
+COMPACT = re.compile(r"(?:1[6-9]|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}$")
+SERIAL = re.compile(r"[1-6]?\d{4}(?:[.,]\d+)?$")
+SERIAL_EPOCH = 25569  # a spreadsheet's number for 1 January 1970
+TIME_NAME = re.compile(r"dat[aeu]|time|zeit|fecha|giorno")
+A_YEAR = re.compile(r"((?:1\d|20)\d\d)(?:\.0*|\s?[-/–]\s?(\d\d|\d{4}))?$")
 EPOCH = dt.date(1970, 1, 1).toordinal()
 DAY = 86400
 
@@ -56,6 +68,10 @@ def _clock(text: str) -> float:
     return 3600 * hour + 60 * (minute - offset) + second if 60 * hour + minute <= 1440 and minute < 60 else np.nan
 
 
+def _month(name: str) -> int:
+    return next((number for number, names in enumerate(MONTHS, 1) if re.match(names, name)), 0)
+
+
 def _fields(text: str) -> tuple[list[str], str | None]:
     """Return a date's three fields, with a month's name as its number, and their order where the text shows it."""
     fields = re.findall(r"\d+|[a-z]{3,}", folded(text))[-3:]
@@ -64,7 +80,7 @@ def _fields(text: str) -> tuple[list[str], str | None]:
     order = "ymd" if len(fields[0]) == 4 and fields[0].isdigit() else None
     for place, field in enumerate(fields):
         if not field.isdigit():
-            fields[place] = str(next((n for n, names in enumerate(MONTHS, 1) if re.match(names, field)), 0))
+            fields[place] = str(_month(field))
             order = order or ("mdy" if place == 0 else "dmy")
     return fields, order
 
@@ -81,6 +97,7 @@ def _day(fields: list[str], order: str) -> float:
 
 def _days(table: Table, dates: np.ndarray, order: str | None) -> np.ndarray:
     """Return the days since 1970 of different dates, in the file's order. A date that does not exist is NaN."""
+    order = order or table.date_order
     parsed = [_fields(text) if text else (["0"] * 3, "ymd") for text in dates]
     orders = (
         [order]
@@ -132,11 +149,31 @@ def _stamps(table: Table, column: int, order: str | None) -> np.ndarray:
     return DAY * _days(table, distinct, order)[codes] + _by_value(clocks, _clock)
 
 
-def _from_parts(table: Table, columns: list[int]) -> np.ndarray:
-    year, month, day, *clock = (numbers(table, column) for column in columns)
-    dates = pd.to_datetime(pd.DataFrame({"year": year, "month": month, "day": day}), errors="coerce")
-    seconds = np.where(dates.isna(), np.nan, dates.to_numpy().astype("datetime64[s]").astype(np.int64))
-    return np.asarray(seconds + sum(values * unit for values, unit in zip(clock, (3600, 60))))
+def _months(table: Table, column: int) -> np.ndarray:
+    if _mostly(table, column, re.compile(r"[^\W\d]{3}").match):
+        return _by_value(table.cells[column].to_numpy(), lambda text: _month(folded(text).strip()))
+    return numbers(table, column)
+
+
+def _from_parts(year: np.ndarray, month: np.ndarray, day: np.ndarray, *clock: np.ndarray) -> np.ndarray:
+    months = (12 * (year - 1970) + month - 1).astype(np.int64).astype("datetime64[M]")
+    first, following = ((months + more).astype("datetime64[D]").astype(np.int64) for more in (0, 1))
+    real = (year > 999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
+    within = sum(values * unit for values, unit in zip(clock, (3600, 60, 1)))
+    return np.asarray(np.where(real & (within <= DAY), DAY * (first + day - 1) + within, np.nan))
+
+
+def _compact(texts: np.ndarray) -> np.ndarray:
+    """Return the times of digits such as 200103251400."""
+    digits = _by_value(texts, lambda text: float(text.strip().ljust(14, "0")) if COMPACT.match(text.strip()) else 0)
+    return _from_parts(digits // 1e10, *(digits // 10**place % 100 for place in (8, 6, 4, 2, 0)))
+
+
+def _serials(table: Table, column: int, feedback: Feedback | None) -> np.ndarray:
+    seconds = np.round(DAY * (numbers(table, column) - SERIAL_EPOCH) / 60) * 60
+    if feedback:
+        feedback.warn(f"{table.path.name}: {table.label(column)} is read as a spreadsheet's count of days since 1900.")
+    return seconds
 
 
 def _mostly(table: Table, column: int, fits: Callable[[str], object]) -> bool:
@@ -144,36 +181,78 @@ def _mostly(table: Table, column: int, fits: Callable[[str], object]) -> bool:
     return 2 * sum(bool(fits(text)) for text in sample) > len(sample)
 
 
-def read_times(table: Table, date_order: str | None) -> tuple[np.ndarray, list[int]]:
+def _date_column(table: Table) -> tuple[int, re.Pattern[str]] | None:
+    """Return the first column of dates, and their form. Only a column's name tells a day's number from a value."""
+    for form in (DATE, COMPACT, SERIAL):
+        for column, name in enumerate(map(folded, table.names)):
+            named = TIME_NAME.search(name) and not re.search(r"decimal|step|[_(\[ ](?:s|h|hr|min|d)\b", name)
+            if (form is not SERIAL or named) and _mostly(table, column, form.match):
+                return None if form is SERIAL and _mostly(table, column, A_YEAR.match) else (column, form)
+    return None
+
+
+def _part_columns(table: Table) -> list[int]:
+    found = [*(find(table, *names) for names in PARTS), None]
+    return [column for column in found[: found.index(None)] if column is not None]
+
+
+def has_dates(table: Table) -> bool:
+    """Return whether a table says on which day each row falls."""
+    return bool(_date_column(table)) or len(_part_columns(table)) >= 3
+
+
+def read_years(table: Table) -> tuple[np.ndarray, list[int]]:
+    """Return the middle of each row's year, and its column. Without one, the rows are a year apart."""
+    found = [
+        column
+        for column, name in enumerate(map(folded, table.names))
+        if (YEAR.search(name) or TIME_NAME.search(name) or (not name and column == 0 and len(table.names) > 1))
+        and _mostly(table, column, A_YEAR.match)
+    ][:1]
+    years = 1970 + np.arange(len(table.cells), dtype=float)
+    for column in found:  # 1945/46 is named by the year in which it ends
+        texts = table.cells[column].to_numpy()
+        years = _by_value(texts, lambda t: int(m[1]) + bool(m[2]) if (m := A_YEAR.match(t.strip())) else np.nan)
+        if np.isnan(years).any():
+            row = int(np.isnan(years).argmax())
+            raise table.error(f'"{texts[row].strip()}" is not a year. Correct it or remove the row.', row)
+    return _from_parts(years, 0 * years + 7, 0 * years + 1), found
+
+
+def _clock_columns(table: Table, dates: int) -> list[int]:
+    """Return a column of times of day, unless the dates have their own, and one of time zones."""
+    others = [column for column in range(len(table.names)) if column != dates]
+    timed = any(
+        re.search(r"\d[:h]\d\d|\d{10}", text) and not re.search(r"\b00:00(:00)?$", text) for text in table.sample(dates)
+    )
+    clocks = [] if timed else [c for c in others if _mostly(table, c, re.compile(r"\d\d?:\d\d").match)]
+    zones = [c for c in others if _mostly(table, c, lambda text: len(text) > 1 and text.lower() in ZONES)]
+    return clocks[:1] + zones[:1]
+
+
+def read_times(table: Table, date_order: str | None, feedback: Feedback | None = None) -> tuple[np.ndarray, list[int]]:
     """Return each row's time, and the columns that it came from."""
-    everything = range(len(table.names))
-    used = [column for column in everything if _mostly(table, column, DATE.match)][:1]
-    if used:
-        seconds = _stamps(table, used[0], date_order)
-        timed = any(
-            re.search(r"\d[:h]\d\d", text) and not re.search(r"\b00:00(:00)?$", text) for text in table.sample(used[0])
-        )
-        clocks = (
-            []
-            if timed
-            else [c for c in everything if c not in used and _mostly(table, c, re.compile(r"\d\d?:\d\d").match)]
-        )
-        zones = [
-            column
-            for column in everything
-            if _mostly(table, column, lambda text: len(text) > 1 and text.lower() in ZONES)
-        ]
-        for column in clocks[:1] + zones[:1]:
-            seconds = seconds + _by_value(table.cells[column].to_numpy(), _clock)
-            used.append(column)
+    if found := _date_column(table):
+        (column, form), used = found, [found[0]]
+        if form is DATE:
+            seconds = _stamps(table, column, date_order)
+        else:
+            seconds = _compact(table.cells[column].to_numpy()) if form is COMPACT else _serials(table, column, feedback)
+        clocks = _clock_columns(table, column)
+        hours = None if clocks or (seconds % DAY).any() else find(table, *PARTS[3])
+        if hours is not None:
+            seconds, used = seconds + 3600 * numbers(table, hours), [column, hours]
     else:
-        found = [*(find(table, *names) for names in PARTS), None]
-        used = [column for column in found[: found.index(None)] if column is not None]
+        used = _part_columns(table)
         if len(used) < 3:
             raise table.error(
-                "has no column of dates. A record needs dates such as 2001-03-25 14:00, and a discharge for each."
+                "has no column of dates. A record needs dates such as 2001-03-25 14:00, and a value for each."
             )
-        seconds = _from_parts(table, used)
+        year, month, *rest = used
+        seconds = _from_parts(numbers(table, year), _months(table, month), *(numbers(table, part) for part in rest))
+        clocks = _clock_columns(table, year) if len(used) == 3 else []
+    for column in clocks:
+        seconds, used = seconds + _by_value(table.cells[column].to_numpy(), _clock), [*used, column]
     if np.isnan(seconds).any():
         row = int(np.isnan(seconds).argmax())
         text = " ".join(table.cells[column].iloc[row] for column in used).strip()

@@ -1,96 +1,106 @@
-"""The hydrological part of a report."""
+"""The part of a report on design hydrographs and their shape."""
 
 from __future__ import annotations
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..hydrograph.design import Design
+from ..frequency.lmoments import sample_lmoments
+from ..hydrograph.curves import parameters
+from ..hydrograph.design import Design, Waves
+from ..records.record import stamp
+from .frequency import BLUE, ORANGE, add_analysis, add_coverage, add_quantiles
 from .page import Page
 from .plots import canvas
 
-
-def _reduced(return_periods: np.ndarray) -> np.ndarray:
-    return np.asarray(-np.log(-np.log(1 - 1 / return_periods)))
-
-
-def _gumbel_chart(design: Design) -> Figure:
-    figure, axes = canvas()
-    count = len(design.annual_peaks)
-    longest = max(*design.peaks, 2.5 * count)
-    periods = 1 + np.geomspace(0.01, longest, 200)
-    for name, fitted in design.fits.items():
-        style = (
-            {"color": "#0b4f9e", "linewidth": 2.2, "zorder": 3}
-            if fitted is design.distribution
-            else {"linewidth": 0.8, "linestyle": "--"}
-        )
-        axes.plot(_reduced(periods), fitted.quantile(periods), label=name, **style)
-    gringorten = (count + 0.12) / (np.arange(count, 0, -1) - 0.44)
-    axes.plot(_reduced(gringorten), np.sort(design.annual_peaks), "ko", markersize=3.5, label="annual peaks", zorder=4)
-    ticks = np.array([t for t in (1.1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 1e4, 1e5) if t <= longest + 1])
-    axes.set_xticks(_reduced(ticks))
-    axes.set(
-        xticklabels=[f"{t:g}" for t in ticks],
-        xlabel="Return period (years)",
-        ylabel="Peak discharge (m³/s)",
-        ylim=(0, None),
-    )
-    axes.legend(frameon=False, ncol=2)
-    return figure
+SYMBOLS = {"theta": "θ", "beta": "β", "limit": "r∞"}
 
 
 def _curves(design: Design) -> Figure:
-    figure, axes = canvas()
-    smooth = np.linspace(0, design.durations[-1], 300)
+    (figure, axes), shapes = canvas(), design.shapes
+    smooth = np.linspace(0, shapes.durations[-1], 300)
+    interval = f"{design.analysis.confidence:g} % interval"
+    axes.fill_between(shapes.durations, *shapes.bounds, color=BLUE, alpha=0.15, linewidth=0, label=interval)
     for label, sampled, curve, colour in (
-        ("Reduction ratio", design.ratios, design.reduction, "#0b4f9e"),
-        ("Peak position", design.places, design.position, "#c75b00"),
+        ("Reduction ratio", shapes.ratios, design.reduction, BLUE),
+        ("Peak position", shapes.places, design.position, ORANGE),
     ):
         axes.plot(smooth, curve(smooth), color=colour, label=label)
-        axes.plot(design.durations, sampled, "o", color=colour, markersize=3.5)
+        axes.plot(shapes.durations, sampled, "o", color=colour, markersize=3.5)
     axes.set(xlabel="Duration (h)", ylabel="Ratio", ylim=(0, 1.03))
     axes.legend(frameon=False)
     return figure
 
 
-def _hydrographs(design: Design) -> Figure:
-    figure, axes = canvas()
-    for period, peak in reversed(design.peaks.items()):
-        axes.plot(design.times, peak * design.shape, label=f"{period:g} years")
-    axes.set(xlabel="Time from the peak (h)", ylabel="Discharge (m³/s)", ylim=(0, None))
+def _steadiness(design: Design) -> Figure:
+    (figure, axes), shapes = canvas(2.8), design.shapes
+    ratios = sample_lmoments(np.vstack([shapes.peaks, shapes.means.T]))
+    for label, values, colour in (("L-CV", ratios.variation, BLUE), ("L-skewness", ratios.skewness, ORANGE)):
+        axes.plot(np.r_[0, shapes.durations], values, "o-", color=colour, markersize=3, linewidth=1, label=label)
+    axes.set(xlabel="Duration (h)", ylabel="Ratio", ylim=(min(ratios.skewness.min() - 0.02, 0), None))
     axes.legend(frameon=False)
     return figure
 
 
-def add_design(page: Page, design: Design) -> None:
-    """Add the hydrographs and the fits behind them."""
-    longest = design.times[-1] - design.times[0]
-    seconds = 3600 * longest * float(design.reduction(longest))
+def _flow_duration_frequency(design: Design) -> Figure:
+    (figure, axes), smooth = canvas(), np.linspace(0, design.shapes.longest, 300)
+    for period, peak in reversed(design.waves.peaks.items()):
+        axes.plot(smooth, peak * design.reductions[period](smooth), label=f"{period:g} years")
+    axes.set(xlabel="Duration (h)", ylabel="Greatest mean discharge (m³/s)", ylim=(0, None))
+    axes.legend(frameon=False)
+    return figure
+
+
+def _hydrographs(waves: Waves, design: Design | None) -> Figure:
+    figure, axes = canvas()
+    for period in reversed(waves.peaks):
+        axes.plot(waves.times, waves.flows(period), label=f"{period:g} years")
+    if design:
+        record, floods = design.record, design.floods
+        for crest, style in zip(floods.times[np.argsort(-floods.peaks)], ("-", "--", ":")):
+            rows = slice(
+                *np.searchsorted(record.times, crest + 3600 * waves.times[[0, -1]] + [-record.step, record.step + 1])
+            )
+            hours, form = (record.times[rows] - crest) / 3600, "steps-mid" if record.daily else "default"
+            axes.plot(hours, record.values[rows], "k" + style, linewidth=0.9, drawstyle=form, label=stamp(crest)[:10])
+    axes.set(xlabel="Time from the peak (h)", ylabel="Discharge (m³/s)", ylim=(0, None), xlim=waves.times[[0, -1]])
+    axes.legend(frameon=False)
+    return figure
+
+
+def add_waves(page: Page, waves: Waves, design: Design | None = None) -> None:
+    """Add hydrographs, over the largest floods of the record that they were designed from."""
     page.heading("Design hydrographs")
-    rows = [[f"{period:g}", f"{peak:,.5g}", f"{peak * seconds / 1e6:,.4g}"] for period, peak in design.peaks.items()]
-    page.table(["Return period (years)", "Peak (m³/s)", f"Volume in {longest:g} h (million m³)"], rows)
-    page.figure(_hydrographs(design), "Synthetic Design Hydrographs.")
-    page.heading("Peaks")
-    names = design.years.names
-    page.figure(
-        _gumbel_chart(design), f"{len(names)} annual peaks from {names[0]} to {names[-1]}, at Gringorten's positions."
-    )
-    rows = [
-        [
-            name + " (used)" * (f is design.distribution),
-            f"{f.location:.5g}",
-            f"{f.scale:.5g}",
-            f"{f.shape:.3f}",
-            f"{f.aicc(design.annual_peaks):.1f}",
-        ]
-        for name, f in design.fits.items()
-    ]
-    page.table(["Distribution", "Location", "Scale", "Shape", "AICc"], rows)
+    seconds = 1800 * (np.r_[np.diff(waves.times), 0] + np.r_[0, np.diff(waves.times)])
+    rows = [[f"{t:g}", f"{peak:,.5g}", f"{waves.flows(t) @ seconds / 1e6:,.4g}"] for t, peak in waves.peaks.items()]
+    page.table(["Return period (years)", "Peak (m³/s)", f"Volume in {np.ptp(waves.times):.4g} h (million m³)"], rows)
+    caption = "Synthetic Design Hydrographs" + (", over the three largest floods on record." if design else ".")
+    page.figure(_hydrographs(waves, design), caption)
+
+
+def add_basis(page: Page, design: Design) -> None:
+    """Add the record and the fits behind the hydrographs."""
+    add_quantiles(page, design.analysis)
+    add_coverage(page, design.record, design.floods)
+    add_analysis(page, design.analysis)
     page.heading("Shape")
-    reduction, position = design.reduction, design.position
+    fits = [
+        ", ".join(
+            [
+                name.replace("_", "-"),
+                *(f"{SYMBOLS.get(key, key)} = {value:.3g}" for key, value in parameters(curve).items()),
+            ]
+        )
+        for name, curve in zip(design.curve_names, (design.reduction, design.position))
+    ]
     page.figure(
-        _curves(design),
-        f"Means over the years, and fitted curves. Reduction: θ = {reduction.theta:.3g} h, β = {reduction.beta:.3f}. "
-        f"Peak position: r∞ = {position.limit:.3f}, θ = {position.theta:.3g} h.",
+        _curves(design), f"Means over the floods, and curves in hours. Reduction: {fits[0]}. Peak position: {fits[1]}."
     )
+    page.figure(_steadiness(design), "One shape suits all return periods if these hold steady over the duration.")
+    page.figure(_flow_duration_frequency(design), "Flow-duration-frequency curves.")
+
+
+def add_design(page: Page, design: Design) -> None:
+    """Add the hydrographs and all behind them."""
+    add_waves(page, design.waves, design)
+    add_basis(page, design)

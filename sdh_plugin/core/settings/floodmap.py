@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from .declare import Features, Settings, setting
+from .declare import Features, setting
 from .features import Gauge, Inflow, Outflow
 from .hydraulics import Hydraulics, refine_tolerance
 from .hydrology import RECORD, RECORD_HELP, Hydrographs

@@ -13,7 +13,7 @@ from . import reservoirs, setup
 from .declare import Settings, plain
 from .floodmap import FloodMap
 from .hydraulics import BuildGrid, Simulate
-from .hydrology import Hydrographs
+from .hydrology import Frequency, Hydrographs
 from .jsonfile import read_versioned
 from .kinds import WrongValueError
 
@@ -21,7 +21,7 @@ FORMAT = 1
 STAGING_PREFIX = ".unfinished-"  # of the subfolder that a job writes to while it runs
 JOBS: dict[str, type[Settings]] = {
     job.__name__.lower(): job
-    for job in (FloodMap, BuildGrid, Simulate, Hydrographs, *reservoirs.JOBS, *setup.JOBS)
+    for job in (FloodMap, BuildGrid, Simulate, Frequency, Hydrographs, *reservoirs.JOBS, *setup.JOBS)
 }
 
 

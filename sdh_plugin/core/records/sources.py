@@ -1,0 +1,33 @@
+"""Any file of rows as a table. Its content shows what it is, whatever its name ends in."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import InputError
+from ..text import decode, read_bytes
+from .agencies import agency_table, one_parameter
+from .services import json_table, xml_table
+from .table import Table
+from .workbook import COMPOUND, ZIPPED, sheet_text
+
+GRIDDED = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+def open_table(path: Path, sheet: str | None = None, levels: bool = False) -> Table:
+    """Return a file's table. Of discharges and levels in the same column, `levels` says which."""
+    data = read_bytes(path)
+    if data.startswith(GRIDDED):
+        raise InputError(
+            f'{path}: is NetCDF. Give it as "discharge_grid", with a river "point", to ungauged or floodmap.'
+        )
+    if data.startswith((ZIPPED, COMPOUND)):
+        name, text = sheet_text(data, path, sheet)
+        table = agency_table(text, path)
+        table = replace(table, layout=f'{table.layout} sheet "{name}"'.strip(), row_word="row")
+    else:
+        text = decode(data, path)
+        read = {"{": json_table, "<": xml_table}.get(text[:200].lstrip()[:1])
+        table = read(text, path, levels) if read else agency_table(text, path)
+    return one_parameter(table, levels)
