@@ -1,0 +1,174 @@
+"""The `routereservoir` job."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Optional
+
+import numpy as np
+
+from ..errors import InputError
+from ..feedback import Feedback
+from ..frequency.floods import annual_maxima
+from ..records.columns import UNITS
+from ..records.record import Record, duration, read_record, stamp
+from ..records.reservoirs import read_floods
+from ..records.write import by_period
+from ..reports import reservoirs as report
+from ..reports.page import Page
+from ..reservoir.pool import Pool, Spillway
+from ..reservoir.routing import Routed, route
+from ..reservoir.twopools import route_two_pools
+from ..settings.reservoirs import RouteReservoir
+from . import pools
+from .hydrographs import design_from
+from .outcome import Folders, Outcome
+
+RESULTS = ("outflow.csv", "routing.csv", "reservoir.csv", "offline_reservoir.csv", "history.csv", "annual_peaks.csv")
+Floods = dict[Optional[float], tuple[np.ndarray, np.ndarray]]
+
+
+@dataclass(frozen=True)
+class System:
+    """The pools, and the level that the first starts at if that is not the steady one."""
+
+    online: Pool
+    offline: tuple[Pool, Spillway] | None
+    initial_level: float | None
+
+    def route(self, times: np.ndarray, inflows: np.ndarray, feedback: Feedback) -> Routed:
+        """Route one series."""
+        level = pools.start_level(self.online, self.initial_level, float(inflows[0]), feedback)
+        if self.offline is None:
+            return route(self.online, times, inflows, level)
+        return route_two_pools(self.online, *self.offline, times, inflows, (level, self.offline[0].bottom))
+
+
+def _read_inflow(path: Path, settings: RouteReservoir, feedback: Feedback) -> Floods:
+    if floods := read_floods(path, settings.sheet, UNITS.get(settings.unit or ""), settings.decimal_mark):
+        peak = max(flows.max() for _, flows in floods.values())
+        feedback.info(f"{path.name}: read {len(floods)} series, with a peak of {peak:,.6g} m3/s.")
+        return floods
+    try:
+        record = read_record(replace(settings, record=path, record_type="series"), feedback)
+    except InputError as error:
+        raise InputError(f"{error} An inflow without dates needs the columns time_s,discharge_m3s.") from None
+    if len(record.times) < 2 or record.gaps.any():
+        raise InputError(f'{path}: has a long gap, or only one value. Give one unbroken flood, or give it as "record".')
+    steps = np.diff(record.times)
+    if record.even and steps.max() > 1.5 * record.step:
+        feedback.warn(f"{path.name}: gaps of up to {duration(steps.max())} are bridged with straight lines.")
+    feedback.info(f"Time 0 is {stamp(record.times[0])}.")
+    return {None: (record.times - record.times[0], record.values)}
+
+
+def _judge(routed: Routed, name: str, steady: bool, feedback: Feedback) -> bool:
+    """Warn where a flood's peak level is not what it seems. Return whether a level lies beyond a table."""
+    stored = routed.storages.sum(axis=0)
+    if stored.argmax() == len(stored) - 1 and routed.inflows[-1] > 1.01 * routed.outflows[-1]:
+        feedback.warn(
+            f"{name} ends while the water still rises, so the true peak is higher. Give a longer flood (for design "
+            'hydrographs, a longer "max_duration_h"), or set "drain_h".'
+        )
+    first, empty = routed.storages[0], routed.pools[0].storage(routed.pools[0].steady_level(0))
+    if steady and first[0] - empty > (first.max() - empty) / 2 > 0:
+        feedback.warn(
+            "A steady start fills over half of the storage that the flood uses. If the reservoir is kept lower before "
+            'floods, set "initial_level_m".'
+        )
+    return sum(pools.beyond_table(pool, routed.levels(n), name, feedback) for n, pool in enumerate(routed.pools)) > 0
+
+
+def _series(routed: Routed) -> dict[str, np.ndarray]:
+    columns = {"inflow_m3s": routed.inflows, "outflow_m3s": routed.outflows}
+    for number, prefix in zip(range(len(routed.pools)), ("", "offline_")):
+        columns.update({f"{prefix}level_m": routed.levels(number), f"{prefix}storage_m3": routed.storages[number]})
+    return columns
+
+
+def _write_floods(routings: dict[float | None, Routed], folder: Path) -> dict[str, Any]:
+    """Write the series, and return the peaks: of all floods together, and of each return period."""
+    series = {period: _series(routed) for period, routed in routings.items()}
+    peaks = {key: [float(columns[key].max()) for columns in series.values()] for key in next(iter(series.values()))}
+    summary: dict[str, Any] = {f"peak_{key}": max(values) for key, values in peaks.items()}
+    summary["volume_error"] = max(routed.volume_error for routed in routings.values())
+    if only := routings.get(None):
+        pools.write_columns(folder / "routing.csv", {"time_s": only.times, **series[None]})
+        pools.write_columns(
+            folder / "outflow.csv", {"time_s": only.times, "discharge_m3s": np.maximum(only.outflows, 0)}
+        )
+        return {**summary, "initial_level_m": float(only.levels()[0])}
+    design = {period: routed for period, routed in routings.items() if period is not None}
+    pools.write_by_period(
+        folder / "routing.csv", {p: {"time_h": r.times / 3600, **series[p]} for p, r in design.items()}
+    )
+    pools.write_floods(folder / "outflow.csv", {p: (r.times, r.outflows) for p, r in design.items()})
+    for key, values in peaks.items():
+        quantity, unit = key.rsplit("_", 1)
+        summary[f"peak_{quantity}s_{unit}"] = by_period(dict(zip(design, values)))
+    return {**summary, "initial_levels_m": by_period({p: float(r.levels()[0]) for p, r in design.items()})}
+
+
+def _route_record(record: Record, system: System, feedback: Feedback) -> Routed:
+    """Route each unbroken part of a record. What happened in a gap is unknown, so each part starts afresh."""
+    parts = []
+    for first, end in record.pieces():
+        parts.append(system.route(record.times[first:end], record.values[first:end], feedback))
+        feedback.progress(end / len(record.times))
+    if len(parts) > 1:
+        feedback.warn(
+            f"{record.name}: after each of its {len(parts) - 1} gaps, the reservoir starts as at the beginning."
+        )
+    joined = (np.hstack([getattr(part, name) for part in parts]) for name in ("times", "inflows", "storages"))
+    return Routed(parts[0].pools, *joined)
+
+
+def _history(record: Record, system: System, month: int, folder: Path, feedback: Feedback) -> dict[str, np.ndarray]:
+    """Route a record and write it. Return each complete year's peaks."""
+    routed, floods = _route_record(record, system, feedback), annual_maxima(record, month, Feedback())
+    series, own = _series(routed), np.searchsorted(routed.times, record.times).clip(max=len(routed.times) - 1)
+    stamps = record.times.astype(np.int64).astype("datetime64[s]").astype(str)
+    pools.write_columns(folder / "history.csv", {"time": stamps, **{k: v[own] for k, v in series.items()}})
+    spans = np.searchsorted(routed.times, np.asarray(floods.spans))
+    peaks = {key: np.array([values[first:end].max() for first, end in spans]) for key, values in series.items()}
+    pools.write_columns(folder / "annual_peaks.csv", {"year": floods.names, **peaks})
+    for number, pool in enumerate(routed.pools):
+        pools.beyond_table(pool, routed.levels(number), "The record", feedback)
+    return peaks
+
+
+def run(settings: RouteReservoir, folders: Folders, feedback: Feedback) -> Outcome:
+    """Route floods, or a record and its design floods."""
+    (online,) = pools.online_pools(settings, [settings.spillway_length_m], feedback)
+    system = System(online, pools.offline_pool(settings, online, feedback), settings.initial_level_m)
+    design = None
+    if settings.inflow:
+        floods = _read_inflow(settings.inflow, settings, feedback)
+    else:
+        design = design_from(settings, feedback.part(0, 0.3))
+        floods = {period: (3600 * design.waves.times, design.waves.flows(period)) for period in design.waves.peaks}
+
+    routings, beyond = {}, False
+    for period, (times, flows) in floods.items():
+        if settings.drain_h:
+            times, flows = np.r_[times, times[-1] + 3600 * settings.drain_h], np.r_[flows, flows[-1]]
+        routings[period] = system.route(times, flows, feedback)
+        name = "The flood" if period is None else f"The {period:g}-year flood"
+        beyond |= _judge(routings[period], name, settings.initial_level_m is None, feedback)
+    summary = {**_write_floods(routings, folders.staging), "beyond_table": beyond}
+    used = next(iter(routings.values())).pools
+    for name, pool in zip(("reservoir.csv", "offline_reservoir.csv"), used):
+        rows = {"level_m": pool.levels, "storage_m3": pool.storages, "outflow_m3s": pool.outflows}
+        pools.write_columns(folders.staging / name, rows)
+
+    page = Page(f"Routing of {(settings.inflow or settings.record).name} through {online.name}")
+    report.add_routings(page, routings)
+    if design:
+        peaks = _history(design.record, system, settings.year_start_month, folders.staging, feedback.part(0.4, 0.9))
+        report.add_history(page, peaks, routings)
+        summary.update(years=len(peaks["level_m"]), history={f"peak_{k}": float(v.max()) for k, v in peaks.items()})
+        summary["beyond_table"] |= bool(peaks["level_m"].max() > online.top + pools.SLACK)
+    for number, pool in enumerate(used):
+        report.add_pool(page, pool, max(routed.levels(number).max() for routed in routings.values()))
+    return Outcome(page, summary)
