@@ -10,6 +10,7 @@ from .features import HEIGHT
 from .hydrology import RECORD, Hydrographs, return_periods
 from .kinds import File, Number
 from .pools import TwoPools
+from .storms import Continuous, DesignStorm, SizeReservoir
 
 
 @dataclass(frozen=True)
@@ -54,4 +55,4 @@ class RouteReservoir(Hydrographs, TwoPools, _Inflow):
         self.need_one_of("inflow", "record")
 
 
-JOBS: tuple[type[Settings], ...] = (RouteReservoir,)
+JOBS: tuple[type[Settings], ...] = (RouteReservoir, SizeReservoir, DesignStorm, Continuous)

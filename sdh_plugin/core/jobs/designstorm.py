@@ -1,0 +1,105 @@
+"""The `designstorm` job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..feedback import Feedback
+from ..records.write import by_period
+from ..reports import storms as report
+from ..reports.page import Page
+from ..reports.storms import Outflow
+from ..reservoir.analytical import falling_root
+from ..reservoir.catchment import DesignFlood
+from ..reservoir.longrun import pass_through
+from ..reservoir.pool import Pool
+from ..reservoir.storms import DepthCurve, annual_depths, fit_depth_curve
+from ..settings.storms import DesignStorm
+from . import pools, rainfed
+from .outcome import Folders, Outcome
+
+RESULTS = ("hydrographs.csv", "hyetographs.csv", "peaks.csv", "rain_maxima.csv")
+
+
+def storm_outflow(floods: Mapping[float, DesignFlood], pool: Pool, threshold: float) -> Outflow:
+    """Return the design floods' peaks and volumes. The constant is storage over outflow in the largest."""
+    passages = {period: pass_through(pool, threshold, flood.seconds, flood.flows) for period, flood in floods.items()}
+    peaks = {period: float(passage.flows.max()) for period, passage in passages.items()}
+    volumes = {period: float(passage.stored.max()) for period, passage in passages.items()}
+    empty, stored = float(pool.storage(pool.steady_level(0))), max(*volumes.values(), 1.0)
+    return Outflow(stored / float(pool.outflow(empty + stored)) / 3600, peaks, volumes)
+
+
+def _constant_for(flood: DesignFlood, threshold: float, target: float) -> float:
+    """Return the hours of the linear reservoir that cuts a flood to a peak."""
+
+    def excess(hours: float) -> float:
+        pool = Pool.linear(3600 * hours + 1e-3)
+        return float(pass_through(pool, threshold, flood.seconds, flood.flows).flows.max()) - target
+
+    return falling_root(excess, 1.0)
+
+
+def _outflows(floods: Mapping[float, DesignFlood], settings: DesignStorm, feedback: Feedback) -> dict[str, Outflow]:
+    constants = {"online": settings.storage_constant_h, "offline": settings.offline_constant_h}
+    thresholds = {"online": 0.0, **({"offline": settings.threshold_m3s} if settings.threshold_m3s else {})}
+    if settings.given("target_peak_m3s", "target_efficiency"):
+        flood = floods[settings.design_period]
+        target = rainfed.target_peak(settings, float(flood.flows.max()))
+        constants = {name: _constant_for(flood, threshold, target) for name, threshold in thresholds.items()}
+    hours = len(next(iter(floods.values())).rain) * next(iter(floods.values())).step
+    if max(constant or 0 for constant in constants.values()) > hours:
+        feedback.warn(f'A storm longer than {hours:.3g} h may fill so slow a reservoir further. Try "storm_length_h".')
+    return {
+        name: storm_outflow(floods, Pool.linear(3600 * constant), thresholds[name])
+        for name, constant in constants.items()
+        if constant
+    }
+
+
+def run(settings: DesignStorm, folders: Folders, feedback: Feedback) -> Outcome:
+    """Make each return period's storm and its flood."""
+    catchment, periods, folder = rainfed.catchment_of(settings, feedback), rainfed.periods_of(settings), folders.staging
+    curve, maxima = (
+        DepthCurve(settings.hourly_depth_mm or 0, settings.depth_cv or 0, settings.depth_exponent or 0),
+        None,
+    )
+    if settings.rain:
+        years = rainfed.rain_years(settings.rain, settings, catchment, feedback)
+        maxima = annual_depths(years, settings.durations_h, feedback)
+        curve = fit_depth_curve(maxima, feedback)
+        named = {f"depth_{hours:g}h_mm": depths for hours, depths in zip(*maxima)}
+        pools.write_columns(folder / "rain_maxima.csv", {"year": years.names, **named})
+        if not maxima.hours[0] <= catchment.concentration_h <= maxima.hours[-1]:
+            feedback.warn('The time of concentration lies outside "durations_h", so the rain is extrapolated to it.')
+    feedback.progress(0.7)
+    floods = rainfed.design_floods(catchment, curve, periods, settings, feedback)
+    pools.write_floods(
+        folder / "hydrographs.csv", {t: (f.seconds - f.seconds[f.flows.argmax()], f.flows) for t, f in floods.items()}
+    )
+    storms = {
+        period: {
+            "time_h": flood.step * np.arange(1, len(flood.rain) + 1),
+            "rain_mm": flood.rain,
+            "runoff_mm": flood.runoff,
+        }
+        for period, flood in floods.items()
+    }
+    pools.write_by_period(folder / "hyetographs.csv", storms)
+    inflows, outflows = {t: float(f.flows.max()) for t, f in floods.items()}, _outflows(floods, settings, feedback)
+
+    page, sized = Page("Floods of design storms"), settings.given("target_peak_m3s", "target_efficiency")
+    report.add_design_floods(page, catchment, floods)
+    if outflows:
+        report.add_peaks(page, inflows, outflows, settings.design_period if sized else None)
+    report.add_depth_curve(page, curve, periods, maxima)
+    summary = {
+        **dict(zip(("hourly_depth_mm", "depth_cv", "depth_exponent"), curve)),
+        "concentration_h": catchment.concentration_h,
+        "depths_mm": by_period({period: float(flood.rain.sum()) for period, flood in floods.items()}),
+        "runoff_mm": by_period({period: float(flood.runoff.sum()) for period, flood in floods.items()}),
+        **rainfed.write_peaks(folder / "peaks.csv", inflows, outflows, settings.design_period),
+    }
+    return Outcome(page, summary)

@@ -1,0 +1,137 @@
+"""The `sizereservoir` job."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..feedback import Feedback
+from ..reports import storms as report
+from ..reports.page import Page
+from ..reports.storms import Outflow
+from ..reservoir.analytical import StormModel
+from ..settings.storms import SizeReservoir
+from . import rainfed
+from .outcome import Folders, Outcome
+from .pools import write_columns
+
+RESULTS = ("peaks.csv", "storms.csv", "sizes.csv")
+EFFICIENCIES = np.arange(5, 85, 5) / 100
+NOTABLE = 0.03  # the share by which the two off-line peaks may differ without a warning
+
+
+def analytical_outflow(
+    model: StormModel, periods: Any, constant: float, threshold: float | None = None, integrated: bool = False
+) -> Outflow:
+    """Return the peaks and volumes of a reservoir, which is off-line if it has a threshold."""
+    if threshold:
+        peaks = {period: model.offline_peak(period, constant, threshold, integrated) for period in periods}
+    else:
+        peaks = {period: model.peak(period, constant) for period in periods}
+    return Outflow(constant, peaks, {t: 3600 * constant * max(q - (threshold or 0), 0) for t, q in peaks.items()})
+
+
+def _offline(
+    model: StormModel, settings: SizeReservoir, threshold: float, target: float | None, feedback: Feedback
+) -> dict[str, Outflow]:
+    """Return the off-line reservoir by the chosen form, and by the integrated one if that is another."""
+    periods, design = rainfed.periods_of(settings), settings.design_period
+
+    def outflow(integrated: bool) -> Outflow:
+        sized = model.offline_constant_for(design, target, threshold, integrated) if target else 0.0
+        return analytical_outflow(model, periods, settings.offline_constant_h or sized, threshold, integrated)
+
+    paper, exact = outflow(False), outflow(True)
+    if settings.offline_form == "integrated":
+        return {"offline": exact}
+    if not paper.constant:
+        feedback.warn(
+            "The paper's off-line form meets the target with no storage at all, so the integrated one is used."
+        )
+        return {"offline": exact}
+    lead, cure = (
+        "The paper's off-line form overrates the reservoir: the same storms, integrated,",
+        'See "offline_form".',
+    )
+    if target:
+        feedback.warn(f"{lead} need {exact.volumes[design]:,.0f} m3, not {paper.volumes[design]:,.0f}. {cure}")
+    elif (high := exact.peaks[periods[-1]]) > (1 + NOTABLE) * (low := paper.peaks[periods[-1]]):
+        feedback.warn(f"{lead} give {high:,.4g} m3/s in {periods[-1]:g} years, not {low:,.4g}. {cure}")
+    return {"offline": paper, "offline_integrated": exact}
+
+
+def _sizes(model: StormModel, settings: SizeReservoir) -> dict[str, np.ndarray]:
+    """Return the volume that each efficiency takes at the design return period."""
+    design, threshold = settings.design_period, settings.threshold_m3s
+    peaks = model.peak(design) * (1 - EFFICIENCIES)
+    hours = np.array([model.constant_for(design, peak) for peak in peaks])
+    sizes = {"efficiency": EFFICIENCIES, "peak_m3s": peaks, "online_volume_m3": 3600 * hours * peaks}
+    for name, integrated in (("offline_paper", False), ("offline_integrated", True)):
+        if threshold:
+            found = [
+                model.offline_constant_for(design, q, threshold, integrated) if q > threshold else 0 for q in peaks
+            ]
+            sizes[f"{name}_volume_m3"] = np.where(
+                np.array(found) > 0, 3600 * np.array(found) * (peaks - threshold), np.nan
+            )
+    return sizes
+
+
+def _model(settings: SizeReservoir, folder: Path, page: Page, feedback: Feedback) -> tuple[StormModel, float | None]:
+    """Return the storm model, given or fitted, and the hours that parted any fitted storms."""
+    catchment = rainfed.catchment_of(settings, feedback)
+    if not settings.rain:
+        given = (
+            settings.storm_depth_mm,
+            settings.storm_duration_h,
+            settings.storms_per_year,
+            settings.runoff_coefficient,
+        )
+        model = StormModel(*(value or 0.0 for value in given), catchment.concentration_h, catchment.area_km2)  # type: ignore[call-arg]
+        report.add_storm_model(page, model)
+        return model, None
+    years = rainfed.rain_years(settings.rain, settings, catchment, feedback)
+    feedback.progress(0.6)
+    fitted = rainfed.fit_storms(years, catchment, settings, feedback)
+    storms, rain = fitted.storms, years.rain
+    starts = (rain.start + rain.step * storms.rows[:, 0]).astype(np.int64).astype("datetime64[s]").astype(str)
+    write_columns(folder / "storms.csv", {"start": starts, "depth_mm": storms.depths, "duration_h": storms.hours})
+    if not settings.runoff_coefficient:
+        feedback.warn(
+            f"The runoff coefficient, {fitted.model.runoff_coefficient:.3g}, is the mean of all storms. Rare storms "
+            "shed "
+            'more, so their floods come out low. Compare with the continuous job, or set "runoff_coefficient".'
+        )
+    report.add_storm_model(page, fitted.model)
+    report.add_storms(page, fitted.model, storms.depths - fitted.abstraction, storms.hours)
+    return fitted.model, fitted.inter_event_h
+
+
+def run(settings: SizeReservoir, folders: Folders, feedback: Feedback) -> Outcome:
+    """Give the peaks of each return period, and the storage that a target takes."""
+    page, basis = Page("Reservoir sizes by the analytical-probabilistic method"), Page("")
+    model, apart = _model(settings, folders.staging, basis, feedback)
+    periods, design = rainfed.periods_of(settings), settings.design_period
+    inflows, target, outflows = {period: model.peak(period) for period in periods}, None, {}
+    if settings.given("target_peak_m3s", "target_efficiency"):
+        target = rainfed.target_peak(settings, inflows[design])
+    if constant := model.constant_for(design, target) if target else settings.storage_constant_h:
+        outflows["online"] = analytical_outflow(model, periods, constant)
+    if settings.threshold_m3s:
+        outflows.update(_offline(model, settings, settings.threshold_m3s, target, feedback))
+    slowest = model.concentration_h + max((outflow.constant for outflow in outflows.values()), default=0)
+    if apart and slowest > 2 * apart:
+        feedback.warn(
+            f'The reservoir may not be empty between storms {apart:.3g} h apart. Set "inter_event_h" to {slowest:.3g}.'
+        )
+
+    summary = rainfed.write_peaks(folders.staging / "peaks.csv", inflows, outflows, design)
+    report.add_peaks(page, inflows, outflows, design if target else None)
+    if model.peak(design) > 0:
+        sizes = _sizes(model, settings)
+        write_columns(folders.staging / "sizes.csv", sizes)
+        report.add_sizes(page, sizes, design)
+    page.extend(basis)
+    return Outcome(page, {**rainfed.model_summary(model), **summary})
