@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
+from .dams import DamRisk
 from .declare import Settings, setting
 from .features import HEIGHT
 from .hydrology import RECORD, Hydrographs, return_periods
@@ -55,4 +56,4 @@ class RouteReservoir(Hydrographs, TwoPools, _Inflow):
         self.need_one_of("inflow", "record")
 
 
-JOBS: tuple[type[Settings], ...] = (RouteReservoir, SizeReservoir, DesignStorm, Continuous)
+JOBS: tuple[type[Settings], ...] = (RouteReservoir, SizeReservoir, DesignStorm, Continuous, DamRisk)

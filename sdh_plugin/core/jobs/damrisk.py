@@ -1,0 +1,228 @@
+"""The `damrisk` job."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..feedback import Feedback
+from ..frequency.analysis import as_peaks
+from ..frequency.distributions import Distribution
+from ..frequency.estimators import Method, fit
+from ..frequency.floods import annual_maxima
+from ..records.record import read_record, stamp
+from ..records.write import by_period
+from ..reports import dams as report
+from ..reports.dams import Sample, Trial
+from ..reports.page import Page
+from ..reservoir.ensemble import Ensemble, Peaks, route_all
+from ..reservoir.pool import Pool
+from ..reservoir.risk import Regression, draw_pairs, equal_level_curves, once_in, period_of
+from ..reservoir.separation import separate_floods
+from ..settings.dams import DamRisk
+from . import pools
+from .outcome import Folders, Outcome
+
+RESULTS = ("frequency.csv", "curves.csv", "observed.csv", "synthetic.csv", "spillways.csv", "design_flood_?.csv")
+FEWEST_FLOODS = 10
+DESIGN_POINTS = (1, 6, 12, 18, 23)  # of a curve: sharper than 94, 74, 50, 26 and 6 % of the floods at its level
+VOLUME_MISMATCH = 1.25
+
+
+def _margin(values: np.ndarray, skewness: float | None, what: str, settings: DamRisk) -> Distribution:
+    fitted = fit(settings.distribution, values, Method(skewness=skewness))
+    if fitted is None or fitted.quantile(2) <= 0:
+        raise InputError(
+            f'{settings.record.name}: {settings.distribution} does not fit its {what}. Choose another "distribution".'
+        )
+    return fitted
+
+
+def sample_of(settings: DamRisk, feedback: Feedback) -> Sample:
+    """Read the record, separate its floods, and fit their margins and their regression."""
+    record = read_record(settings, feedback)
+    maxima = as_peaks(annual_maxima(record, settings.year_start_month, feedback), record, settings.area_km2, feedback)
+    floods = separate_floods(record, maxima, feedback, settings.recession_per_h, settings.flood_rise / 100)
+    if len(floods) < FEWEST_FLOODS:
+        raise InputError(
+            f"{record.name}: has {len(floods)} whole annual floods, and {FEWEST_FLOODS} are needed. Use a longer "
+            "record."
+        )
+    peaks, volumes = np.array([(flood.peak, flood.volume) for flood in floods]).T
+    margins = (
+        _margin(maxima.peaks, settings.regional_skewness, "peaks", settings),
+        _margin(volumes, settings.regional_volume_skewness, "volumes", settings),
+    )
+    local = used = Regression.fitted(peaks, volumes)
+    if settings.regional_a is not None:
+        regional = Regression(settings.regional_a, settings.regional_b or 0, settings.regional_sigma or 0)
+        used = regional.at_site(peaks.mean(), volumes.mean())
+    if settings.design_period > 4 * len(floods):
+        feedback.warn(
+            f"{settings.design_period:g} years is far beyond the {len(floods)} of the record. The synthetic floods add "
+            "no knowledge to it: try another distribution or a regional skewness to see how much the level can move."
+        )
+    if margins[0].upper_bound < maxima.peaks.max():
+        feedback.warn('The fitted peaks never reach the largest observed. Choose another "distribution".')
+    return Sample(floods, maxima.peaks, *margins, local, used)
+
+
+def _start(pool: Pool, settings: DamRisk, feedback: Feedback) -> float:
+    given = settings.spillway_crest_m if settings.initial_level_m is None else settings.initial_level_m
+    level = pools.start_level(pool, given, 0.0, feedback)
+    if settings.initial_level_m is None:
+        where = "the highest level without outflow" if given is None else "the spillway's crest"
+        feedback.warn(
+            f'Every flood starts at {level:.2f} m, {where}. If the pool is kept elsewhere, set "initial_level_m".'
+        )
+    limit = settings.level_limit_m
+    if limit is not None and not level < limit < 2 * max(pool.top, level + 10) - pool.bottom:
+        raise InputError(f'"level_limit_m" must lie above the initial level of {level:.2f} m, in metres on its datum.')
+    return level
+
+
+def _trial(length: float | None, peaks: Peaks, settings: DamRisk) -> Trial:
+    """Judge one spillway by the limits."""
+    level, release = (float(once_in(values, settings.design_period)) for values in peaks[:2])
+    limits = [math.inf if limit is None else limit for limit in (settings.level_limit_m, settings.release_limit_m3s)]
+    periods = period_of(peaks.levels, limits[0]), period_of(peaks.releases, limits[1])
+    return Trial(length, peaks, level, release, *periods, level <= limits[0] and release <= limits[1])
+
+
+def _choose(trials: list[Trial], settings: DamRisk, feedback: Feedback) -> tuple[Trial, float | None]:
+    """Return the spillway that the results are for, and the shortest length that keeps the limits."""
+    limited = settings.given("level_limit_m", "release_limit_m3s")
+    shortest = next((trial for trial in trials if trial.kept and limited), None)
+    if limited and not shortest:
+        subject = "No spillway that was tried keeps" if len(trials) > 1 else "The reservoir does not keep"
+        feedback.warn(f"{subject} the limits in the {settings.design_period:g}-year flood.")
+    own = next((trial for trial in trials if trial.length == settings.spillway_length_m), None)
+    shown = own or shortest or trials[-1]
+    if len(trials) > 1:
+        feedback.info(f"The levels, curves and hydrographs are those of the spillway of {shown.length:g} m.")
+    return shown, shortest.length if shortest else None
+
+
+def _warn(sample: Sample, floods: Ensemble, trial: Trial, period: float, feedback: Feedback) -> None:
+    """Say where the synthetic floods may not stand for the river's."""
+    years = min(period, len(sample.floods))
+    for checked in sorted({period, years}):
+        ratio = float(once_in(floods.volumes, checked) / sample.volume_margin.quantile(checked))
+        if not 1 / VOLUME_MISMATCH < ratio < VOLUME_MISMATCH:
+            feedback.warn(
+                f"The synthetic {checked:g}-year volume is {ratio:.2f} times that of the distribution fitted to the "
+                f"observed volumes, so the levels may be too {'high' if ratio > 1 else 'low'}. Try a regional "
+                "regression."
+            )
+    if (share := trial.peaks.rising[trial.peaks.levels >= trial.level].mean()) > 0.2:
+        feedback.warn(
+            f"In {share:.0%} of the floods that pass the design level, the water is still rising when the flood "
+            "ends, so "
+            'the levels are too low. Lower "recession_per_h" for longer floods, or route the whole record.'
+        )
+
+
+def _write_floods(folder: Path, sample: Sample, floods: Ensemble, routed: Peaks, observed: Peaks) -> None:
+    own = {
+        "year": [flood.year for flood in sample.floods],
+        "start": [stamp(flood.start) for flood in sample.floods],
+        "peak_m3s": sample.peaks,
+        "volume_m3": sample.volumes,
+        "duration_h": sample.durations / 3600,
+    }
+    made = {
+        "shape_year": np.array(own["year"])[floods.chosen],
+        "peak_m3s": floods.peaks,
+        "volume_m3": floods.volumes,
+        "duration_h": floods.durations / 3600,
+    }
+    for name, columns, peaks in (("observed.csv", own, observed), ("synthetic.csv", made, routed)):
+        pools.write_columns(folder / name, {**columns, "level_m": peaks.levels, "release_m3s": peaks.releases})
+
+
+def _write_curves(folder: Path, curves: dict[float, Ensemble], period: float) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Write the curves of equal return period, and write and return the design hydrographs along one."""
+    if curves:
+        pools.write_by_period(
+            folder / "curves.csv", {t: {"peak_m3s": c.peaks, "volume_m3": c.volumes} for t, c in curves.items()}
+        )
+    waves = [curves[period].hydrograph(point) for point in DESIGN_POINTS] if period in curves else []
+    waves = [(times - times[flows.argmax()], flows) for times, flows in waves]
+    for number, wave in enumerate(waves, 1):
+        pools.write_floods(folder / f"design_flood_{number}.csv", {period: wave})
+    return waves
+
+
+def _spillway_rows(trials: list[Trial]) -> list[dict[str, Any]]:
+    keys = "length_m", "level_m", "release_m3s", "level_limit_period", "release_limit_period", "keeps_limits"
+    return [dict(zip(keys, (trial.length, *trial[2:]))) for trial in trials]
+
+
+def run(settings: DamRisk, folders: Folders, feedback: Feedback) -> Outcome:
+    """Route the synthetic floods through the reservoir, with each spillway."""
+    folder, design = folders.staging, settings.design_period
+    lengths: list[Any] = sorted({*settings.spillway_lengths_m, settings.spillway_length_m or 0} - {0}) or [None]
+    reservoirs = dict(zip(lengths, pools.online_pools(settings, lengths, feedback)))
+    start, sample = _start(reservoirs[lengths[0]], settings, feedback), sample_of(settings, feedback)
+    floods = Ensemble.shaped(
+        sample.floods, *draw_pairs(sample.peak_margin, sample.used, settings.floods, settings.seed)
+    )
+    trials: list[Trial] = []
+    for length, pool in reservoirs.items():
+        feedback.progress(0.1 + 0.7 * len(trials) / len(lengths))
+        trials.append(_trial(length, route_all(pool, floods, start), settings))
+    shown, shortest = _choose(trials, settings, feedback)
+    pool, periods = reservoirs[shown.length], sorted({*settings.return_periods, design})
+    levels, releases = (once_in(values, periods) for values in shown.peaks[:2])
+    beyond = pools.beyond_table(pool, levels, f"The {periods[-1]:g}-year flood", feedback)
+    for trial in trials:
+        if trial is not shown:
+            pools.beyond_table(
+                pool, np.array([trial.level]), f"With {trial.length:g} m of spillway, the design flood", feedback
+            )
+    _warn(sample, floods, shown, design, feedback)
+
+    observed = route_all(pool, Ensemble.shaped(sample.floods, sample.peaks, sample.volumes), start)
+    curves = equal_level_curves(pool, start, floods, shown.peaks.levels, periods)
+    frequency = {
+        "level_m": levels,
+        "release_m3s": releases,
+        "peak_m3s": sample.peak_margin.quantile(periods),
+        "volume_m3": sample.volume_margin.quantile(periods),
+        "synthetic_peak_m3s": once_in(floods.peaks, periods),
+        "synthetic_volume_m3": once_in(floods.volumes, periods),
+    }
+    pools.write_columns(folder / "frequency.csv", {"return_period": periods, **frequency})
+    _write_floods(folder, sample, floods, shown.peaks, observed)
+    waves, spillways = _write_curves(folder, curves, design), _spillway_rows(trials)
+    if shown.length:
+        pools.write_columns(
+            folder / "spillways.csv", {k: np.array([row[k] for row in spillways], float) for k in spillways[0]}
+        )
+
+    page = Page(f"Risk to the dam from {settings.record.name}")
+    report.add_levels(page, periods, frequency, shown, observed)
+    if len(trials) > 1 or settings.given("level_limit_m", "release_limit_m3s"):
+        report.add_spillways(page, trials, settings)
+    report.add_curves(page, sample, floods, curves, waves, design)
+    report.add_margins(page, sample, floods, periods[-1])
+    summary = {
+        "years": len(sample.maxima),
+        "initial_level_m": start,
+        "design_level_m": shown.level,
+        "design_release_m3s": shown.release,
+        "spillway_length_m": shown.length,
+        "shortest_spillway_m": shortest,
+        **{
+            key: by_period(dict(zip(periods, values.tolist())))
+            for key, values in zip(("levels_m", "releases_m3s", "peaks_m3s", "volumes_m3"), frequency.values())
+        },
+        "regression": sample.used._asdict(),
+        "spillways": spillways,
+        "beyond_table": beyond,
+    }
+    return Outcome(page, summary)

@@ -1,0 +1,197 @@
+"""The report on the risk to a dam."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..frequency.distributions import Distribution
+from ..records.times import DAY
+from ..reservoir.ensemble import Ensemble, Peaks
+from ..reservoir.risk import HM3, Regression, once_in
+from ..reservoir.routing import volume
+from ..reservoir.separation import Flood
+from ..settings.dams import DamRisk
+from .frequency import reduced
+from .page import Page
+from .plots import canvas
+from .reservoirs import OUTFLOW, amount, legend_beside, observed_periods, panels
+from .storms import log_scale
+
+OBSERVED: dict[str, Any] = {"marker": "o", "linestyle": "", "color": "#1c2733", "ms": 3.5, "mfc": "none"}
+MOST_POINTS = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The observed floods and their fits. `maxima` also holds the peaks whose flood is not whole."""
+
+    floods: list[Flood]
+    maxima: np.ndarray
+    peak_margin: Distribution
+    volume_margin: Distribution
+    local: Regression
+    used: Regression
+
+    @property
+    def peaks(self) -> np.ndarray:
+        return np.array([flood.peak for flood in self.floods])
+
+    @property
+    def volumes(self) -> np.ndarray:
+        return np.array([flood.volume for flood in self.floods])
+
+    @property
+    def durations(self) -> np.ndarray:
+        return np.array([flood.times[-1] for flood in self.floods])
+
+
+class Trial(NamedTuple):
+    """A spillway's routings, its design level and release, each limit's return period, and whether it keeps both."""
+
+    length: float | None
+    peaks: Peaks
+    level: float
+    release: float
+    level_period: float | None
+    release_period: float | None
+    kept: bool
+
+
+def _gumbel_panels(labels: Sequence[str], longest: float) -> tuple[Any, Any, np.ndarray]:
+    """Return Gumbel charts side by side, and the return periods to draw on them."""
+    figure, row = panels(len(labels))
+    ticks = [tick for tick in (2, 10, 100, 1000, 10_000, 100_000) if tick <= 2 * longest]
+    for axes, label in zip(row, labels):
+        axes.set_xticks(reduced(ticks))
+        axes.set(xticklabels=ticks, xlabel="Return period (years)", ylabel=label)
+        axes.ticklabel_format(axis="y", useOffset=False)
+    return figure, row, 1 + np.geomspace(0.05, 2 * longest, 120)
+
+
+def _observed(axes: Any, values: np.ndarray) -> None:
+    axes.plot(reduced(observed_periods(len(values))), np.sort(values), label="Observed floods", **OBSERVED)
+
+
+def add_levels(
+    page: Page, periods: Sequence[float], frequency: Mapping[str, Any], trial: Trial, observed: Peaks
+) -> None:
+    """Add the frequency curves of level and release."""
+    page.heading("Level and release" + (f" with a spillway of {trial.length:g} m" if trial.length else ""))
+    rows = (
+        [f"{period:g}", f"{level:.2f}", amount(release), amount(peak), amount(fitted / HM3), amount(made / HM3)]
+        for period, level, release, peak, fitted, _, made in zip(periods, *frequency.values())
+    )
+    header = ["Return period", "Level (m)", "Release (m³/s)", "Peak inflow (m³/s)"]
+    page.table([*header, "Volume, fitted (hm³)", "Volume, synthetic (hm³)"], rows)
+    figure, row, along = _gumbel_panels(["Level (m)", "Release (m³/s)"], periods[-1])
+    for axes, made, own in zip(row, trial.peaks, observed):
+        axes.plot(reduced(along), once_in(made, along), color=OUTFLOW, label="Synthetic floods")
+        _observed(axes, own)
+    row[0].legend(frameon=False)
+    page.figure(
+        figure, f"{len(trial.peaks.levels):,} synthetic floods and the observed ones, routed from the same level."
+    )
+
+
+def add_spillways(page: Page, trials: Sequence[Trial], settings: DamRisk) -> None:
+    """Add each spillway's design level and release, and how often it passes the limits."""
+    limits = settings.level_limit_m, settings.release_limit_m3s
+    figure, row, along = _gumbel_panels(["Level (m)", "Release (m³/s)"], settings.design_period)
+    rows = []
+    for trial in trials:
+        name = f"{trial.length:g} m" if trial.length else "As given"
+        years = [
+            "" if limit is None else amount(period) if period else f"over {settings.floods:,}"
+            for limit, period in zip(limits, (trial.level_period, trial.release_period))
+        ]
+        verdict = "" if not any(years) else "yes" if trial.kept else "no"
+        rows.append([name, f"{trial.level:.2f}", amount(trial.release), *years, verdict])
+        for axes, values in zip(row, trial.peaks):
+            axes.plot(reduced(along), once_in(values, along), label=name)
+    for axes, limit in zip(row, limits):
+        if limit is not None:
+            axes.axhline(limit, color="#1c2733", linestyle="--", linewidth=1)
+    row[0].legend(frameon=False, fontsize=9)
+    page.heading(f"Spillways in the {settings.design_period:g}-year flood")
+    passed = "Level limit passed once in (years)", "Release limit passed once in (years)"
+    page.table(["Spillway", "Level (m)", "Release (m³/s)", *passed, "Keeps the limits"], rows)
+    page.figure(figure, "Level and release by the spillway's length. Any limits are dashed.")
+
+
+def add_curves(
+    page: Page,
+    sample: Sample,
+    floods: Ensemble,
+    curves: Mapping[float, Ensemble],
+    waves: Sequence[tuple[np.ndarray, np.ndarray]],
+    design: float,
+) -> None:
+    """Add the curves of equal return period, and the design hydrographs along one."""
+    figure, axes = canvas(5, right=0.78)
+    axes.plot(
+        floods.peaks[:MOST_POINTS], floods.volumes[:MOST_POINTS] / HM3, ".", color="#c9d3dc", ms=2, label="Synthetic"
+    )
+    axes.plot(sample.peaks, sample.volumes / HM3, label="Observed", **OBSERVED)
+    ends = np.array([sample.peaks.min(), sample.peaks.max()])
+    axes.plot(ends, sample.used.volume(ends) / HM3, "--", color="#1c2733", linewidth=1, label="Regression")
+    for period, curve in curves.items():
+        axes.plot(curve.peaks, curve.volumes / HM3, label=f"{period:g} years")
+    sizes = np.array([(flows.max(), volume(times, flows) / HM3) for times, flows in waves]).reshape(-1, 2)
+    axes.plot(*sizes.T, "*", color="#1c2733", ms=8, label="Design floods")
+    log_scale(axes, "x", (1, 3))
+    log_scale(axes, "y", (1, 3))
+    axes.set(
+        xlabel="Peak (m³/s)", ylabel="Volume (hm³)", xlim=(ends[0] / 2, None), ylim=(sample.volumes.min() / 3e6, None)
+    )
+    legend_beside(axes)
+    page.heading("Floods of equal return period")
+    page.figure(
+        figure,
+        "The floods on a curve reach the same level. Where it is flat the volume decides, and where steep the peak.",
+    )
+    if waves:
+        figure, axes = canvas(right=0.85)
+        for number, (times, flows) in enumerate(waves, 1):
+            axes.plot(times / 3600, flows, label=f"Flood {number}")
+        axes.set(xlabel="Time from the peak (h)", ylabel="Discharge (m³/s)", ylim=(0, None))
+        legend_beside(axes)
+        page.figure(figure, f"Design hydrographs that all reach the {design:g}-year level.")
+        page.table(
+            ["File", "Peak (m³/s)", "Volume (hm³)"],
+            ([f"design_flood_{n}.csv", *map(amount, s)] for n, s in enumerate(sizes, 1)),
+        )
+
+
+def add_margins(page: Page, sample: Sample, floods: Ensemble, longest: float) -> None:
+    """Add the synthetic peaks, volumes and durations beside the observed, and the fits."""
+    figure, row, along = _gumbel_panels(["Peak (m³/s)", "Volume (hm³)", "Duration (days)"], longest)
+    figure.subplots_adjust(wspace=0.4)
+    owns, mades = (sample.maxima, sample.volumes, sample.durations), (floods.peaks, floods.volumes, floods.durations)
+    margins = sample.peak_margin, sample.volume_margin
+    for axes, own, made, margin, unit in zip(row, owns, mades, (*margins, None), (1, HM3, DAY)):
+        axes.plot(reduced(along), once_in(made, along) / unit, color=OUTFLOW, label="Synthetic floods")
+        if margin:
+            axes.plot(reduced(along), margin.quantile(along) / unit, "--", color="#c75b00", label="Fitted")
+        _observed(axes, own / unit)
+    row[0].legend(frameon=False, fontsize=9)
+    page.heading("Synthetic and observed floods")
+    page.figure(
+        figure, "The volumes come from the regression, so their agreement with the fitted curve is a test of it."
+    )
+    rows = [
+        [name, amount(margin.location), amount(margin.scale), f"{margin.shape:.3f}"]
+        for name, margin in zip(("Peak (m³/s)", "Volume (m³)"), margins)
+    ]
+    page.table([f"Distribution: {margins[0].name}", "Location", "Scale", "Shape"], rows)
+    fits = (
+        {"Local, used": sample.local}
+        if sample.used is sample.local
+        else {"Local": sample.local, "Regional, used": sample.used}
+    )
+    page.table(
+        ["log10 hm³ = a + b log10 m³/s", "a", "b", "Scatter"], ([k, *(f"{x:.4f}" for x in v)] for k, v in fits.items())
+    )
