@@ -76,9 +76,8 @@ def numbers(table: Table, column: int, *, gaps: bool = False, decimal_mark: str 
     """Return a column's values. With `gaps`, a cell without digits is NaN; without, it is an error."""
     codes, distinct = pd.factorize(table.cells[column].to_numpy())
     mark = decimal_mark or _decimal_mark(table, column, distinct)
-    values = np.full(len(distinct), np.nan)
-    if mark == ".":
-        values = np.array(pd.to_numeric(distinct, errors="coerce"), float)
+    swapped = distinct if mark == "." else np.array([t.replace(".", "?").replace(",", ".") for t in distinct], object)
+    values = np.array(pd.to_numeric(swapped, errors="coerce"), float)
     unread = ~np.isfinite(values)
     values[unread] = [_number(text, mark) for text in distinct[unread]]
     wrong = np.isinf(values) if gaps else ~np.isfinite(values)

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -108,7 +108,10 @@ def _sniff(text: str, path: Path) -> tuple[str, Pattern, int]:
     probes = (
         [text]
         if len(text) < 60_000
-        else [text[len(text) * k // 9 :][:4000].partition("\n")[2].rpartition("\n")[0] for k in range(1, 9)]
+        else [
+            text[at : at + 4000].partition("\n")[2].rpartition("\n")[0]
+            for at in (len(text) * k // 9 for k in range(1, 9))
+        ]
     )
     lines = [
         line for probe in probes for line in probe.split("\n") if re.search(r"\d", line) and line.lstrip()[0] != "#"
@@ -153,6 +156,22 @@ def _header(above: list[str], delimiter: str, width: int) -> list[str]:
     return names
 
 
+def _cells(body: str, delimiter: str, width: int) -> pd.DataFrame:
+    """Return so many columns of text, with the rows counted from 1."""
+    data = (delimiter.join(["-"] * width) + "\n" + body).encode()
+
+    def read(**options: Any) -> pd.DataFrame:
+        options.update(sep=r"\s+" if delimiter == SPACES else delimiter, skipinitialspace=delimiter != "\t")
+        return pd.read_csv(
+            io.BytesIO(data), header=None, dtype=object, na_filter=False, skip_blank_lines=False, **options
+        )
+
+    try:
+        return read(names=range(width)).iloc[1:]
+    except pd.errors.ParserError:  # some rows are longer, and cutting them off takes twice the time
+        return read(usecols=range(width), low_memory=False).iloc[1:]
+
+
 def parse_table(text: str, path: Path, ragged: bool = False) -> Table:
     """Return the table that a text holds. If `ragged`, its last column is free text that may hold the delimiter."""
     delimiter, pattern, width = _sniff(text, path)
@@ -180,19 +199,8 @@ def parse_table(text: str, path: Path, ragged: bool = False) -> Table:
     names = _header([line for _, line in above[:count]], delimiter, width)
     named = len(names)
     width = max(width, named)
-    body = delimiter.join(["-"] * (width + 1)) + "\n" + text[start:end]
     try:
-        cells = pd.read_csv(
-            io.BytesIO(body.encode()),
-            sep=r"\s+" if delimiter == SPACES else delimiter,
-            header=None,
-            usecols=range(width + 1),
-            dtype=object,
-            na_filter=False,
-            low_memory=False,
-            skip_blank_lines=False,
-            skipinitialspace=delimiter != "\t",
-        ).iloc[1:]
+        cells = _cells(text[start:end], delimiter, width + 1)
     except pd.errors.ParserError as error:
         raise InputError(
             f"{path}: its rows cannot be told apart ({error}). Look for a quote that is not closed."
