@@ -30,7 +30,11 @@ def wave(reduction, position, longest):
     feedback = Feedback()
     position = limbs.forward_position(position, longest, feedback)
     times = limbs.time_axis(reduction, position, longest)
-    return times, limbs.unit_hydrograph(reduction, position, times, feedback), " ".join(feedback.warnings)
+    return (
+        times,
+        limbs.unit_hydrograph(reduction, position, times, feedback),
+        " ".join(feedback.warnings + feedback.notes),
+    )
 
 
 def designed(record, peaks=None, **keys):

@@ -159,3 +159,10 @@ def test_values_without_dates_are_annual_maxima_only_if_they_look_so(tmp_path):
     assert "annual maxima" in facts["warnings"][-1]
     with pytest.raises(InputError, match="record_type"):
         read(tmp_path, "flow\n" + "".join(f"{100 - day}\n" for day in range(60)))
+
+
+def test_points_that_could_mark_thousands_are_not_read_in_silence(tmp_path):
+    text = "year;peak_cfs\n1945;2.290\n1946;1.470\n"
+    assert "decimal_mark" in read(tmp_path, text)["warnings"][0]
+    assert read(tmp_path, text, decimal_mark="comma")["max_m3s"] == pytest.approx(2290 * CFS)
+    assert not read(tmp_path, text + "1947;0.980\n")["warnings"]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares, nnls
 
 STEEPEST = 0.9  # of an exponent; beyond 1, a longer duration would hold less volume
+SMOOTHING = 0.02  # spreads the fall of a sampled curve's hydrograph over its ramps, where it would come in steps
 LEAST_SHARE = 0.05  # of a longer duration that each limb takes
 
 
@@ -109,8 +110,14 @@ def _nearest(make: Any, limits: list[tuple[float, float, float]], durations: np.
 def fit_reduction(name: str, durations: np.ndarray, ratios: np.ndarray) -> AnyReduction:
     """Return the curve of a kind: `nerc`, `bacchi`, `two_parameter` or `sample`."""
     if name == "sample":
-        rows = np.vstack([_ramps(durations, durations) / ratios[:, None], np.full(len(durations) + 1, 1e3)])
-        weights = nnls(rows, np.r_[np.ones(len(ratios)), 1e3], maxiter=10_000)[0]
+        rows = np.vstack(
+            [
+                _ramps(durations, durations) / ratios[:, None],
+                np.full(len(durations) + 1, 1e3),
+                SMOOTHING * np.eye(len(durations) + 1)[1:],
+            ]
+        )
+        weights = nnls(rows, np.r_[np.ones(len(ratios)), 1e3, 0 * ratios], maxiter=10_000)[0]
         return SampledReduction(durations, weights / weights.sum())
     scale, power = tuple(np.log([durations[0] / 100, durations[-1] / 8, durations[-1] * 100])), (0.01, 0.4, STEEPEST)
     make, limits = {

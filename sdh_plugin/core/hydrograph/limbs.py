@@ -80,6 +80,7 @@ def unit_hydrograph(
     """Return Q / Q_0 as one wave that holds the reduction curve's volumes, and say what that took."""
     shape = ordinates(reduction, position, times)
     if fault := _fault(reduction, times, shape):
+        say = feedback.warn if shape.min() < -1e-6 else feedback.info
         shape = ordinates(reduction, position, times, level=True)
         if shape.min() < -1e-6:
             raise InputError(
@@ -87,7 +88,7 @@ def unit_hydrograph(
                 "negative "
                 'discharge. Lower its exponent, or shorten "max_duration_h".'
             )
-        feedback.warn(
+        say(
             f"Sharing each duration's volume out by the peak position would give {fault}. The limbs have equal "
             "discharges at both ends of each duration instead, which keeps the volumes and the peak's position."
         )

@@ -163,7 +163,10 @@ def one_parameter(table: Table, levels: bool) -> Table:
     """Return the discharges, or the levels, of a table whose rows say which they hold."""
     for column, name in enumerate(map(folded, table.names)):
         if name in PARAMETERS:
-            (layout, labels), codes = PARAMETERS[name], table.cells[column].str.strip().str.lstrip("0").to_numpy()
+            (layout, labels), codes = (
+                PARAMETERS[name],
+                table.cells[column].str.replace(r"^[\s0]+|(?:\.0*)?\s*$", "", regex=True).to_numpy(),
+            )
             present = [code for code in list(labels)[:: -1 if levels else 1] if (codes == code).any()]
             if not present:
                 raise table.error(f"holds neither discharges nor levels, as {table.label(column)} shows.")

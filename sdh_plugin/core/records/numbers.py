@@ -59,6 +59,17 @@ def _decimal_mark(table: Table, column: int, distinct: np.ndarray) -> str:
     )
 
 
+def could_be_thousands(table: Table, column: int) -> str | None:
+    """Return one of a column's numbers if their points, read as decimals, could all be marking thousands.
+
+    That is the custom where semicolons part the columns.
+    """
+    if table.delimiter != ";" or table.layout or "." not in "".join(texts := _numeric(table.sample(column))):
+        return None
+    others = (text for other in range(len(table.names)) for text in _numeric(table.sample(other)))
+    return None if _evidence(others) or any(map(str.isdigit, texts)) else next(text for text in texts if "." in text)
+
+
 def _number(text: str, mark: str) -> float:
     """Return a number, NaN for a missing mark such as `---` or `Ice`, or infinity for what is neither."""
     text, thousands = _plain(text), "," if mark == "." else "."

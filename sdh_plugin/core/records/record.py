@@ -12,7 +12,7 @@ from ..feedback import Feedback
 from ..settings.hydrology import Reading
 from ..text import folded
 from . import columns
-from .numbers import numbers
+from .numbers import could_be_thousands, numbers
 from .rating import rated
 from .sources import open_table
 from .table import Table
@@ -106,6 +106,11 @@ def _discharges(table: Table, column: int, settings: Reading, feedback: Feedback
     source = f"in {unit or 'm3/s'} ({'as set' if settings.unit else 'as stated' if unit else 'assumed'})"
     mark = {"point": ".", "comma": ",", None: None}[settings.decimal_mark]
     values = numbers(table, column, gaps=True, decimal_mark=mark)
+    if not mark and (example := could_be_thousands(table, column)):
+        feedback.warn(
+            f"{table.path.name}: the point in {example} is taken for decimals. If it marks thousands, set "
+            '"decimal_mark" to "comma".'
+        )
     valid = _valid(values, LOWEST_LEVEL if settings.rating else 0, table, feedback)
     if not valid.any():
         raise table.error(f'{table.label(column)} holds no valid value. Check the file, or set "column".')
