@@ -150,7 +150,7 @@ def test_irregular_steps_count_by_time(triangles):
     keep = bends | (np.random.default_rng(1).random(len(bends)) < 0.05)
     sparse = Record(
         "sparse",
-        triangles.times[keep] + 60 * (triangles.values[keep] == 5) * (np.arange(keep.sum()) % 7),
+        triangles.times[keep] + 60 * ((triangles.values == 5) & ~bends)[keep] * (np.arange(keep.sum()) % 7),
         triangles.values[keep],
     )
     shapes = designed(sparse, max_duration_h=30)[0].shapes
