@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import signal
 import sys
 import threading
 import time
@@ -13,6 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import __version__
+from .core import machine, packages
 from .core.errors import SdhError
 from .core.feedback import Feedback
 from .core.settings.jobfile import read_job
@@ -48,10 +50,24 @@ class Console:
 
 
 def _exit_with_parent() -> None:
-    """End this process when its standard input closes, as it does if QGIS quits or crashes."""
-    while os.read(0, 1024):
-        pass
-    os._exit(INTERRUPTED)
+    """End this process and its own when its standard input closes, as it does if QGIS quits or crashes."""
+    # On Windows, loading a compiled package can wait for a read of descriptor 0 to end, so a copy is read.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def watch() -> None:
+        while os.read(pipe, 1024):
+            pass
+        machine.end_family(os.getpid())
+        os._exit(INTERRUPTED)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _preview(arguments: argparse.Namespace) -> None:
+    from .core.jobs.preview import preview
+
+    print(json.dumps({"answer": preview(arguments.dtm, (arguments.x, arguments.y), arguments.record)}))
 
 
 def _run(arguments: argparse.Namespace) -> None:
@@ -75,7 +91,7 @@ def _parser() -> argparse.ArgumentParser:
 
     parser = argparse.ArgumentParser(prog="sdh", description="Design floods and flood-depth maps.")
     parser.add_argument("--version", action="version", version=__version__)
-    commands = parser.add_subparsers(required=True, dest="command")
+    commands = parser.add_subparsers(required=True, dest="command", metavar="{run,inspect}")
     run = commands.add_parser("run", help="run a job file")
     run.add_argument("job", type=Path, help="the job file (JSON)")
     run.add_argument("--out", type=Path, required=True, help="the folder for the results")
@@ -88,6 +104,11 @@ def _parser() -> argparse.ArgumentParser:
         if key != "record":
             inspect.add_argument("--" + key.replace("_", "-"), help=spec.help.replace("%", "%%"))
     inspect.set_defaults(action=_inspect)
+    preview = commands.add_parser("preview")  # for the map tool
+    for key, form in (("dtm", Path), ("x", float), ("y", float), ("record", Path)):
+        preview.add_argument(f"--{key}", type=form, required=key != "record")
+    preview.add_argument("--worker", action="store_true")
+    preview.set_defaults(action=_preview)
     return parser
 
 
@@ -97,9 +118,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     arguments = _parser().parse_args(argv)
+    packages.use_private()
+    if argv is None:  # as a program of its own, it tidies up when it is told to end
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if getattr(arguments, "worker", False):
-            threading.Thread(target=_exit_with_parent, daemon=True).start()
+            _exit_with_parent()
         arguments.action(arguments)
     except KeyboardInterrupt:
         print("Stopped.", file=sys.stderr)
@@ -116,7 +140,10 @@ def _explain(error: Exception) -> str:
     if isinstance(error, SdhError):
         return str(error)
     if isinstance(error, ModuleNotFoundError):
-        return f"The package {error.name} is missing. Install it with: {sys.executable} -m pip install {error.name}"
+        name = str(error.name).split(".")[0]
+        if packages.private_folder():
+            return f'The package {name} is missing. Run Check set-up with "Install the packages" on.'
+        return f"The package {name} is missing. Install it with: {sys.executable} -m pip install {name}"
     if isinstance(error, MemoryError):
         return 'There is not enough memory. Raise "cell_size_m", or clip the DTM.'
     if isinstance(error, OSError):

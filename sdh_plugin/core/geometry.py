@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
+
+_MAP_UNITS = ContextVar("map_units", default=(1.0, 1.0))
 
 
 def polylines(parts: Sequence[Sequence[Sequence[float]]]) -> list[np.ndarray]:
@@ -83,9 +87,21 @@ def crossings(line: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndar
     return count
 
 
+@contextmanager
+def places_scaled(east: float, north: float) -> Iterator[None]:
+    """Within this, messages give points in a map's own units, which are this many metres long."""
+    token = _MAP_UNITS.set((east, north))
+    try:
+        yield
+    finally:
+        _MAP_UNITS.reset(token)
+
+
 def place(point: Sequence[float] | np.ndarray) -> str:
     """Write a point for a message."""
-    return f"({point[0]:.1f}, {point[1]:.1f})"
+    east, north = _MAP_UNITS.get()
+    digits = 6 if north > 1000 else 1
+    return f"({point[0] / east:.{digits}f}, {point[1] / north:.{digits}f})"
 
 
 def simplified(line: np.ndarray, tolerance: float) -> np.ndarray:

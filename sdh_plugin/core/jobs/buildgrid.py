@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import geometry
 from ..errors import InputError
 from ..feedback import Feedback
 from ..grid.grid import Grid, sample_terrain
@@ -17,13 +18,30 @@ from ..reports import maps
 from ..reports.page import Page
 from ..settings.hydraulics import BuildGrid
 from ..terrain.dtm import Dtm
+from ..terrain.holes import find_holes
+from . import capacity
 from .outcome import Folders, Outcome
 from .savedgrid import save_grid
 
 RESULTS = ("grid.json", "blocks.geojson")
 DEFAULT_CELLS = 2e6  # at most, were all of the finest size
 DEFAULT_CELL_STEPS = 8e9  # a few minutes on two processor cores
-MOST_CELLS = 2e9
+
+
+def _tell_of_holes(dtm: Dtm, fill: bool, feedback: Feedback) -> None:
+    holes = dtm.fill_holes() if fill else find_holes(dtm.read, dtm.extent)
+    if holes:
+        pixel, largest = dtm.pixel_x * dtm.pixel_y, holes[0]
+        place = geometry.place(dtm.centres(np.array(largest.row), np.array(largest.column)))
+        fate = (
+            "They are filled from their rims, so any channel or crest inside them is missing."
+            if fill
+            else 'Water cannot enter them, so they act as walls. Set "fill_holes" to interpolate over them.'
+        )
+        feedback.warn(
+            f"{dtm.path.name} has {len(holes):,} hole{'s' * (len(holes) > 1)} without data, of "
+            f"{pixel * sum(hole.pixels for hole in holes):,.0f} m² in all, the largest at {place}. {fate}"
+        )
 
 
 def open_dtm(settings: BuildGrid, feedback: Feedback) -> Dtm:
@@ -40,7 +58,10 @@ def open_dtm(settings: BuildGrid, feedback: Feedback) -> Dtm:
                     f'"{key}" number {number} lies outside {dtm.path}. Check that it is in the DTM\'s CRS.'
                 )
     if not dtm.crs:
-        feedback.warn(f"{dtm.path.name} has no CRS. Its coordinates and heights are taken to be in metres.")
+        feedback.warn(
+            f"{dtm.path.name} has no CRS. Its coordinates are taken to be in metres, and its heights too unless set."
+        )
+    _tell_of_holes(dtm, settings.fill_holes, feedback)
     return dtm
 
 
@@ -61,10 +82,11 @@ def lay_out(settings: BuildGrid, dtm: Dtm, default_size: float, rule: Refinement
         feedback.info(
             f'Chose {size:g} m for the finest cells, on pixels of {dtm.pixel:g} m. Set "cell_size_m" for another.'
         )
-    if math.prod(dtm.extent.shape) * dtm.pixel_x * dtm.pixel_y / size**2 > MOST_CELLS:
-        raise InputError(f'{dtm.path}: is too large for cells of {size:g} m. Try a "cell_size_m" of {default_size:g}.')
+    capacity.check_cell_size(settings, dtm, size)
     rule = replace(rule, areas=[area.polygon for area in settings.refine])
-    return build_layout(dtm, size, settings.levels or 1, rule)
+    layout = build_layout(dtm, size, settings.levels or 1, rule)
+    capacity.check_layout(settings, dtm, layout)
+    return layout
 
 
 def describe(grid: Grid, outcome: Outcome, feedback: Feedback) -> None:

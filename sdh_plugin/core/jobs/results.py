@@ -18,6 +18,7 @@ from ..maps.vectors import write_outline
 from ..records.write import write_csv
 from ..reports import maps, plots
 from ..reports.page import Page
+from ..settings.kinds import as_number
 from ..solver.columns import Kind, Series
 from .routing import Routing
 
@@ -36,13 +37,18 @@ SERIES = ("probes", "sections", "flows")
 WORST_VOLUME_ERROR = 1e-3
 
 
+def as_text(name: str) -> str:
+    """Keep a spreadsheet from running a user's name for something as a formula."""
+    return "'" + name if name.startswith(("=", "+", "-", "@", "\t", "\r")) and as_number(name) is None else name
+
+
 def _write_series(
     path: Path, columns: Sequence[str], names: Sequence[str], times: np.ndarray, values: np.ndarray
 ) -> None:
     """Write (columns, times, names) as one row for each name and time."""
     rounded = np.round(values.astype(float), 6).transpose(2, 1, 0).tolist()
     stamps = [f"{time:.10g}" for time in np.round(times, 4) + 0.0]
-    rows = ([name, stamp, *row] for name, series in zip(names, rounded) for stamp, row in zip(stamps, series))
+    rows = ([as_text(name), stamp, *row] for name, series in zip(names, rounded) for stamp, row in zip(stamps, series))
     write_csv(path, ["id", "time_s", *columns], rows)
 
 
@@ -130,7 +136,9 @@ def write_results(
     extent = write_maxima(grid, routing.dtm, maxima, path_of, units)
     write_outline(path_of("flood_outline", ".geojson"), path_of("max_depth"))
     if routing.mesh_times:
-        mesh.write_mesh(path_of("mesh", ".nc"), routing.mesh_steps, np.array(routing.mesh_times), grid, routing.dtm.crs)
+        mesh.write_mesh(
+            path_of("mesh", ".nc"), routing.mesh_steps, np.array(routing.mesh_times), grid, routing.dtm.frame
+        )
     feedback.info(
         f"{extent.area / 1e6:.3g} km² were flooded, up to {extent.deepest:.2f} m deep. Volume error: "
         f"{balance.error:.1e}."

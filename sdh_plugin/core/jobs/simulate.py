@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -28,16 +29,19 @@ from ..solver.engine import Solver
 from ..solver.model import Model, TimeSeries
 from ..terrain.dtm import Dtm
 from ..terrain.overlay import Overlay
-from . import buildgrid, results
+from ..terrain.raster import Raster, Window
+from ..terrain.units import LENGTHS, height_unit
+from . import buildgrid, capacity, results
 from .outcome import Folders, Outcome
 from .routing import Every, Routing
-from .savedgrid import load_grid
+from .savedgrid import load_layout, terrain_of
 from .site import Drain, Feed, Site, lines_to_refine, named
 
 RESULTS = (*results.RESULTS, *(f"{name}.csv" for name in results.SERIES))
 WORKING_FILES = CHECKPOINT, MESH_STEPS = "checkpoint.npz", "checkpoint.mesh"
 TYPICAL_SIGNAL = 15.0  # m/s
 TYPICAL_WET_SHARE = 0.3
+MOST_SAMPLES = 2e7
 
 
 def round_interval(duration: float) -> float:
@@ -67,12 +71,21 @@ def warn_of_short_series(model: Model, start: float, end: float, feedback: Feedb
                     )
 
 
+def _heights(path: Path, dtm: Dtm) -> Callable[[Window], np.ndarray]:
+    """Return a reader, in metres, of a raster of levels or depths."""
+    overlay, cure = Overlay(path, dtm), "State its unit, as with: gdal_edit -units m"
+    unit = height_unit(overlay.dataset, path, cure)
+    if unit is None and dtm.frame.height != 1:
+        raise InputError(f"{path}: states no unit, and could be in metres or in the DTM's unit. {cure}")
+    return lambda window: overlay.read(window) * LENGTHS[unit or "m"]
+
+
 def _initial_depth(settings: Simulate, site: Site, solver: Solver) -> np.ndarray:
     mode, value, grid, dtm = settings.initial.mode, settings.initial.value, site.grid, site.dtm
     if mode == "steady":
         return initial.backed_up(solver.model, 0)
     if isinstance(value, Path):
-        read = Overlay(value, dtm).read
+        read = _heights(value, dtm)
         depth = initial.depths_from_pixels(
             grid, dtm, read if mode == "depth" else lambda part: read(part) - dtm.read(part)
         )
@@ -117,11 +130,13 @@ def _fingerprint(settings: Simulate) -> str:
         },
         sort_keys=True,
     )
+    source = settings.dtm and Raster(settings.dtm).path  # another file, if the DTM is a view in metres
     for path in files_in(settings):
         content = hashlib.sha256()
-        with path.open("rb") as file:
-            for chunk in iter(lambda: file.read(1 << 20), b""):
-                content.update(chunk)
+        for part in dict.fromkeys([path, source] if path == settings.dtm else [path]):
+            with part.open("rb") as file:
+                for chunk in iter(lambda: file.read(1 << 20), b""):
+                    content.update(chunk)
         text = text.replace(json.dumps(path.as_posix()), content.hexdigest())
     digest.update(text.encode())
     return digest.hexdigest()
@@ -129,7 +144,10 @@ def _fingerprint(settings: Simulate) -> str:
 
 def _terrain(settings: Simulate, known: Layout | None, feedback: Feedback) -> tuple[Dtm, Layout]:
     if settings.grid:
-        return load_grid(settings.grid, settings)
+        dtm = buildgrid.open_dtm(terrain_of(settings.grid, settings), feedback)
+        layout = load_layout(settings.grid, dtm)
+        capacity.check_layout(settings, dtm, layout)
+        return dtm, layout
     dtm = buildgrid.open_dtm(settings, feedback)
     wet_area = TYPICAL_WET_SHARE * math.prod(dtm.extent.shape) * dtm.pixel_x * dtm.pixel_y
     size = buildgrid.default_cell_size(dtm, wet_area, TYPICAL_SIGNAL * settings.duration_s)
@@ -151,6 +169,11 @@ def run(settings: Simulate, folders: Folders, feedback: Feedback, program: Progr
     site = Site(settings, dtm, sample_terrain(layout, dtm), feedback)
     model = site.model(feeds, [Drain(*pair) for pair in named("outflow", settings.outflows)])
     warn_of_short_series(model, 0, settings.duration_s, feedback)
+    series = len(model.lines) + len(model.sections) + len(model.watched)
+    if settings.output_interval_s and settings.output_interval_s < (
+        least := settings.duration_s * series / MOST_SAMPLES
+    ):
+        raise InputError(f'The series would not fit in memory. Set "output_interval_s" to {1.1 * least:.2g} or more.')
     if settings.mesh_interval_s:
         mesh.check_size(site.grid, int(settings.duration_s / settings.mesh_interval_s) + 1)
     outcome = Outcome(Page("2D simulation"))

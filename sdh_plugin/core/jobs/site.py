@@ -101,7 +101,10 @@ class Site:
     def __init__(self, settings: Hydraulics, dtm: Dtm, grid: Grid, feedback: Feedback) -> None:
         self.settings, self.dtm, self.grid = settings, dtm, grid
         self.manning = _manning(settings, dtm, grid, feedback)
-        self.probes = settings.probes and Probes(grid, dtm, settings.probes, *tables.read_probes(settings.probes))
+        self.probes = None
+        if settings.probes:
+            names, points = tables.read_probes(settings.probes)
+            self.probes = Probes(grid, dtm, settings.probes, names, dtm.frame.in_metres(points))
         if settings.probes and is_legacy(settings.probes):
             feedback.warn(
                 f"{settings.probes.name} is read as Western European text. If its ids come out wrong, save it as UTF-8."

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..grid.grid import Grid
+from ..terrain.units import Frame
 from .surface import WET
 
 FILL = np.float32(-9999)
@@ -47,7 +48,7 @@ def _variable(file: Any, name: str, dimensions: tuple[str, ...], values: np.ndar
         setattr(variable, key, value)
 
 
-def write_mesh(path: Path, steps: Path, times: np.ndarray, grid: Grid, crs: Any) -> None:
+def write_mesh(path: Path, steps: Path, times: np.ndarray, grid: Grid, frame: Frame) -> None:
     """Write the stored steps, with one face for each cell."""
     from scipy.io import netcdf_file
 
@@ -57,7 +58,7 @@ def write_mesh(path: Path, steps: Path, times: np.ndarray, grid: Grid, crs: Any)
     corners = layout.centres(cells)[:, None] + square * layout.size_of(cells)[:, None, None]
     steps_out = np.round((corners - origin) / layout.cell_size).astype(np.int64).reshape(-1, 2)
     _, first, faces = np.unique(steps_out[:, 0] - (steps_out[:, 1] << 32), return_index=True, return_inverse=True)
-    nodes = origin + steps_out[first] * layout.cell_size
+    nodes, crs = (origin + steps_out[first] * layout.cell_size) / (frame.east, frame.north), frame.crs
     stored = np.memmap(steps, "<f4", "r", shape=(len(times), len(FIELDS), len(cells)))
 
     with netcdf_file(path, "w", version=2) as file:
@@ -78,7 +79,8 @@ def write_mesh(path: Path, steps: Path, times: np.ndarray, grid: Grid, crs: Any)
                 file, "projected_coordinate_system", (), np.zeros((), "i4"), wkt=wkt, epsg=np.int32(crs.to_epsg() or 0)
             )
         for axis, values in zip("xy", nodes.T):
-            _variable(file, f"node_{axis}", ("node",), values, standard_name=f"projection_{axis}_coordinate", units="m")
+            unit = {} if frame.is_scaled else {"units": "m"}
+            _variable(file, f"node_{axis}", ("node",), values, standard_name=f"projection_{axis}_coordinate", **unit)
         connectivity = {"cf_role": "face_node_connectivity", "start_index": np.int32(0)}
         _variable(file, "face_nodes", ("face", "corner"), faces.reshape(-1, 4).astype("i4"), **connectivity)
         _variable(file, "time", ("time",), times, standard_name="time", units="seconds since 2000-01-01 00:00:00")

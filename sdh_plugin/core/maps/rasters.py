@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 import rasterio
+from rasterio.errors import RasterioError, RasterioIOError
 
+from ..errors import SdhError
 from ..grid.grid import Grid
 from ..grid.layout import CELLS
 from ..terrain.dtm import Dtm
@@ -60,6 +62,21 @@ def _layers(maxima: Maxima, sources: np.ndarray, level: np.ndarray, depth: np.nd
     }
 
 
+def check_whole(path: Path) -> None:
+    """Refuse a GeoTIFF that lacks a block. GDAL can close one on a full disk without an error, and it reads as dry."""
+    try:
+        with rasterio.open(path) as file:
+            spans = [
+                [int(file.get_tag_item(f"BLOCK_{what}_{j}_{i}", "TIFF", bidx=1) or 0) for what in ("OFFSET", "SIZE")]
+                for (i, j), _ in file.block_windows(1)
+            ]
+        whole = all(offset and size and offset + size <= path.stat().st_size for offset, size in spans)
+    except (RasterioError, RasterioIOError):
+        whole = False
+    if not whole:
+        raise SdhError(f"{path.name}: could not be written whole. Make room on the disk, or choose another folder.")
+
+
 def write_maxima(
     grid: Grid, dtm: Dtm, maxima: Maxima, path_of: Callable[[str], Path], units: Mapping[str, str]
 ) -> Extent:
@@ -92,4 +109,6 @@ def write_maxima(
                 tile = np.full(window.shape, file.nodata, file.dtypes[0])
                 tile[rows, columns] = layers[name]
                 file.write(tile, 1, window=(window[:2], window[2:]))
+    for name in units:
+        check_whole(path_of(name))
     return Extent(wet_pixels * dtm.pixel_x * dtm.pixel_y, deepest)

@@ -32,6 +32,9 @@ def _relief(dtm: Raster) -> tuple[Figure, Any, tuple[float, ...]]:
         axes.imshow(light, extent=extent, cmap="gray", vmin=-3.5, vmax=1.1, interpolation="nearest")
     axes.set(xlim=extent[:2], ylim=extent[2:], aspect="equal" if 0.05 < height / width < 20 else "auto")
     axes.ticklabel_format(useOffset=False, style="plain")
+    if dtm.frame.is_scaled:
+        axes.xaxis.set_major_formatter(lambda x, _: f"{x / dtm.frame.east:.7g}")
+        axes.yaxis.set_major_formatter(lambda y, _: f"{y / dtm.frame.north:.7g}")
     axes.tick_params(labelsize=8)
     axes.locator_params(nbins=5)
     axes.grid(False)

@@ -10,7 +10,7 @@ from . import features as f
 from .declare import Features, Settings, setting
 from .kinds import Choice, File, Flag, Initial, Number, NumberOrFile, Start, Text, WrongValueError
 
-DTM_HELP = "Ground heights in metres, in a projected CRS in metres. All coordinates are in its CRS."
+DTM_HELP = "Ground heights. All coordinates are in its CRS. Degrees and feet are converted."
 
 
 def _levels(default: int | None, more: str = "") -> Any:
@@ -45,6 +45,20 @@ class BuildGrid(Settings):
     terrain_edits: tuple[f.TerrainEdit, ...] = setting(
         Features(f.TerrainEdit), "Terrain edits", "Areas of the DTM to raise, lower or set.", (), advanced=True
     )
+    dtm_height_unit: str | None = setting(
+        Choice(("m", "ft", "us-ft")),
+        "Unit of the DTM's heights",
+        "Without it, the unit that the file states, or else metres. A DTM in a CRS in feet that states none needs it. "
+        "All other heights, given or written, are in metres.",
+        advanced=True,
+    )
+    fill_holes: bool = setting(
+        Flag(),
+        "Fill holes in the DTM",
+        "Interpolate over gaps that have terrain all round them. Otherwise they are walls.",
+        False,
+        advanced=True,
+    )
 
 
 @dataclass(frozen=True)
@@ -58,7 +72,10 @@ class Hydraulics(BuildGrid):
         File("raster"), "Land cover", "Classes, in any CRS. Where it has data, it replaces `manning`.", advanced=True
     )
     land_cover_table: Path | None = setting(
-        File("CSV file"), "Land-cover table", "`class,manning` for every class on the terrain.", advanced=True
+        File("CSV file", from_layer=True),
+        "Land-cover table",
+        "`class,manning` for every class on the terrain.",
+        advanced=True,
     )
     manning_zones: tuple[f.ManningZone, ...] = setting(
         Features(f.ManningZone), "Roughness zones", "These replace `manning` and `land_cover`.", (), advanced=True

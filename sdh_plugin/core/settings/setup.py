@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .declare import Settings, setting
-from .kinds import Number
+from .kinds import Flag, Number
 
 
 @dataclass(frozen=True)
@@ -17,4 +17,19 @@ class SampleData(Settings):
     )
 
 
-JOBS: tuple[type[Settings], ...] = (SampleData,)
+@dataclass(frozen=True)
+class CheckSetup(Settings):
+    """List the Python packages that are missing and the OpenCL devices, and test each device on an exact case."""
+
+    install: bool = setting(
+        Flag(),
+        "Install the packages",
+        "Download them with pip into a folder of the plugin's own, which jobs then use. QGIS's own are left alone.",
+        False,
+    )
+    extras: bool = setting(
+        Flag(), "Also those for catchments and clusters", "Install pyflwdir and distributed too.", False, advanced=True
+    )
+
+
+JOBS: tuple[type[Settings], ...] = (CheckSetup, SampleData)

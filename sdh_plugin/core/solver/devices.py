@@ -12,15 +12,11 @@ from typing import Any
 import numpy as np
 import pyopencl as cl
 
-from ..errors import InputError, SdhError
+from ..errors import NO_DEVICE, InputError, SdhError
 from . import columns
 
 KERNELS = Path(__file__).parents[2] / "kernels"
 SOURCES = ("lanes", "physics", "model", "edges", "advance", "links", "boundaries", "structures", "exchange", "control")
-NO_DEVICE = (
-    "No OpenCL device was found. On Windows, install your graphics card's driver or Intel's CPU Runtime for OpenCL. "
-    "On Linux, install that driver or the package pocl-opencl-icd. macOS has OpenCL built in."
-)
 
 
 def all_devices() -> list[Any]:
@@ -88,6 +84,6 @@ def build_program(device: Any, width: int | None = None, double: bool = False) -
             binary = cl.Program(context, text).build("-w -cl-std=CL1.2 -cl-denorms-are-zero", cache_dir=cache_dir)
     except cl.Error as error:
         raise SdhError(
-            f'The solver does not build on {device.name}. Update its driver, or set "device". {error}'
+            f'The solver does not build on {device.name}. Get a newer driver, or choose another "device". {error}'
         ) from None
     return Program(device, context, binary, width, team, np.float64 if double else np.float32)

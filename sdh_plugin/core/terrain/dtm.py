@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,9 +12,9 @@ from rasterio.transform import Affine
 from .. import geometry
 from ..errors import InputError
 from ..settings.features import Breach, Breakline, Parts, TerrainEdit
+from . import units
+from .holes import Hole, fillings, find_holes
 from .raster import Raster, Window
-
-METRES = ("", "m", "metre", "metres", "meter", "meters")
 
 
 def inside(rings: Parts, shape: tuple[int, ...], transform: Affine, touched: bool = False) -> np.ndarray:
@@ -37,20 +36,28 @@ class Dtm(Raster):
         self._edits = [(self.window_round(edit.polygon), edit) for edit in edits]
         self._crests = [self._crest_pixels(line, part) for line in breaklines for part in line.line]
         self._breaches: Sequence[Breach] = ()
+        self._filled: tuple[np.ndarray, ...] = ()
 
     def _check_units(self) -> None:
+        """Refuse what is not in metres. `run_job` hands the 2D jobs a view that is."""
         cure = "Reproject it to a local CRS in metres (Raster > Projections > Warp)"
-        if self.crs and self.crs.is_geographic:
-            raise InputError(f"{self.path}: is in degrees. {cure}.")
-        if self.crs and self.crs.is_projected and abs(self.crs.linear_units_factor[1] - 1) > 1e-6:
-            raise InputError(f"{self.path}: its CRS is in {self.crs.linear_units}. {cure}, with heights in metres too.")
-        description = self.crs.to_wkt() if self.crs else ""
-        if 'PROJECTION["Mercator' in description and abs(self.north) > 6e5:
-            raise InputError(f"{self.path}: is in a Mercator CRS, which stretches distances here. {cure}.")
-        vertical = re.search(r'VERT_CS.*?UNIT\["([^"]*)', description)
-        unit = self.dataset.units[0] or (vertical[1] if vertical else "")
-        if unit.strip().lower().split(" ")[0] not in METRES:
+        if units.stretches(self.dataset):
+            raise InputError(f"{self.path}: is in {'degrees' if self.crs.is_geographic else 'a Mercator CRS'}. {cure}.")
+        name, length = units.map_unit(self.crs)
+        if abs(length - 1) > 1e-6:
+            raise InputError(f"{self.path}: its CRS is in {name}. {cure}, with heights in metres too.")
+        if not self.crs and self.pixel_y < 0.001:
+            raise InputError(
+                f"{self.path}: has no CRS, and pixels of {self.pixel_y:.3g} look like degrees. Assign it its CRS."
+            )
+        if units.length_named(unit := units.stated_heights(self.dataset) or "m") != "m":
             raise InputError(f"{self.path}: its heights are in {unit}. Convert them to metres (Raster Calculator).")
+
+    def fill_holes(self) -> list[Hole]:
+        """Interpolate over the holes in the file, beneath any edits, and return them."""
+        if found := find_holes(super().read, self.extent):
+            self._filled = fillings(super().read, found)
+        return found
 
     def window_round(self, parts: Parts, margin: float = 0.0) -> Window:
         """Return the pixels that cover a line or polygon, with a margin in metres."""
@@ -78,6 +85,11 @@ class Dtm(Raster):
         on_raster = window.overlap(self.extent)
         if on_raster is None:
             return z
+        if self._filled:
+            span = slice(*np.searchsorted(self._filled[0], window[:2]))
+            rows, columns, heights = (values[span] for values in self._filled)
+            here = (columns >= window.left) & (columns < window.right)
+            z[rows[here] - window.top, columns[here] - window.left] = heights[here]
         for bounds, edit in self._edits:
             if part := bounds.overlap(on_raster):
                 ground, chosen = z[part.within(window)], inside(edit.polygon, part.shape, self.transform(part))

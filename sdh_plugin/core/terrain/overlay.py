@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from rasterio.crs import CRS
 from rasterio.enums import Resampling
 from rasterio.warp import reproject
 
@@ -16,8 +15,7 @@ from ..errors import InputError
 from ..settings.features import ManningZone
 from .dtm import Dtm, inside
 from .raster import Window, reading
-
-ANY_CRS = CRS.from_wkt('LOCAL_CS["metres",UNIT["metre",1]]')
+from .units import LOCAL_METRES, Frame, map_unit
 
 
 class Overlay:
@@ -33,15 +31,19 @@ class Overlay:
     def read(self, window: Window) -> np.ndarray:
         """Return the values under a window of the DTM, with NaN where there are none."""
         values, source = np.full(window.shape, np.nan, np.float32), self.dataset
-        both = bool(source.crs and self.dtm.crs)
-        finer = not self.classes and (not both or source.crs.is_projected) and max(source.res) < 0.75 * self.dtm.pixel
+        frame = self.dtm.frame
+        if source.crs and source.crs == self.dtm.crs:
+            frame = Frame(source.crs)
+        both = bool(source.crs and frame.crs)
+        metres = (map_unit(source.crs)[1] if source.crs.is_projected else np.inf) if both else frame.north
+        finer = not self.classes and max(source.res) * metres < 0.75 * self.dtm.pixel
         with reading(self.path):
             reproject(
                 rasterio.band(source, 1),
                 values,
-                src_crs=source.crs or ANY_CRS,
-                dst_crs=self.dtm.crs if both else source.crs or ANY_CRS,
-                dst_transform=self.dtm.transform(window),
+                src_crs=source.crs or LOCAL_METRES,
+                dst_crs=frame.crs if both else source.crs or LOCAL_METRES,
+                dst_transform=frame.to_map * self.dtm.transform(window),
                 dst_nodata=np.nan,
                 resampling=Resampling.average if finer else Resampling.nearest,
             )

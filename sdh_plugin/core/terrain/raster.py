@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import rasterio
@@ -14,9 +14,13 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOEr
 from rasterio.transform import Affine
 
 from ..errors import InputError
+from .units import origin_of
 
+R = TypeVar("R", bound="Raster")
 # No ground is this low or this high, so such values are NoData marks that the file does not declare.
 LOWEST, HIGHEST = -9000.0, 9000.0
+# These are such marks whatever the scale, and are looked for before it is applied.
+MARKS = {"int16": (-9999, -32768, -32767, 32767), "uint16": (65535,)}
 
 
 class Window(NamedTuple):
@@ -68,12 +72,15 @@ def reading(path: Path) -> Iterator[None]:
 
 
 class Raster:
-    """A raster's first band, north up, as float32 with NaN where there is no data."""
+    """A raster's first band, north up, as float32 with NaN where there is no data.
+
+    For a view in metres of another raster, `path` and `frame` are that raster's.
+    """
 
     def __init__(self, path: Path) -> None:
-        self.path = path
         with reading(path):
             self.dataset: Any = rasterio.open(path)
+        self.path, self.frame = origin_of(self.dataset, path)
         transform = self.dataset.transform
         if self.dataset.count == 0:
             raise InputError(f"{path}: holds several rasters or none. Export the one you need as a GeoTIFF.")
@@ -87,7 +94,7 @@ class Raster:
         self.pixel_x, self.pixel_y = transform.a, abs(transform.e)
         self.west, self.north = transform.c, transform.f + max(transform.e, 0) * self.dataset.height
 
-    def __enter__(self) -> Raster:
+    def __enter__(self: R) -> R:
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -113,7 +120,9 @@ class Raster:
             stored = self.dataset.read(1, masked=True, **how)
         with np.errstate(over="ignore", invalid="ignore"):
             data = stored.data.astype(np.float32, copy=False)
-            missing = np.ma.getmaskarray(stored) | (data == -9999)
+            missing = np.ma.getmaskarray(stored)
+            for mark in MARKS.get(stored.dtype.name, (-9999,)):
+                missing |= data == mark
             if (self.dataset.scales[0], self.dataset.offsets[0]) != (1, 0):
                 data = data * np.float32(self.dataset.scales[0]) + np.float32(self.dataset.offsets[0])
             data[missing | ~((data > LOWEST) & (data < HIGHEST))] = np.nan

@@ -1,0 +1,124 @@
+"""The `checksetup` job. It needs no package itself, and tries each one and each device in a process of its own."""
+
+from __future__ import annotations
+
+import json
+import re
+import subprocess  # nosec B404  # for its constants
+import sys
+from pathlib import Path
+from typing import Any
+
+from .. import machine, packages
+from ..errors import NO_DEVICE
+from ..feedback import Feedback
+from ..reports.page import Page
+from ..settings.setup import CheckSetup
+from .outcome import Folders, Outcome
+
+RESULTS = ()
+PATIENCE = 600  # seconds; a first build of the kernels can take minutes
+WORST_DEPTH_ERROR, WORST_VOLUME_ERROR = 0.02, 1e-5
+
+
+def _trial(*arguments: str) -> dict[str, Any]:
+    """Return the answer of one of the trials, or else why there is none."""
+    command = [sys.executable, "-m", f"{__package__}.trials", *arguments]
+    with machine.start(command, cwd=Path(__file__).parents[3], stderr=subprocess.DEVNULL) as process:
+        try:
+            lines = process.communicate(timeout=PATIENCE)[0].splitlines()
+        except subprocess.TimeoutExpired:
+            process.kill()
+            return {"problem": f"gave no answer in {PATIENCE} s"}
+    answers = [line for line in lines if line.startswith(b'{"')]
+    if process.returncode or not answers:
+        return {"problem": f"crashed with code {process.returncode}"}
+    return dict(json.loads(answers[-1]))
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)]
+
+
+def _check_packages(outcome: Outcome, feedback: Feedback) -> list[str]:
+    """Return the required packages that cannot be used."""
+    wanted, rows, versions = {**packages.REQUIRED, **packages.FOR_FILES, **packages.EXTRAS}, [], {}
+    others = _trial("versions", *packages.PURPOSES).get("found", {})
+    for number, (name, least) in enumerate(wanted.items(), 1):
+        found = _trial("package", name) if name in packages.REQUIRED else others.get(name, {"problem": "is missing"})
+        if "version" in found and _numbers(found["version"]) < _numbers(least):
+            found = {"problem": f"is {found['version']}, and {least} is the least"}
+        versions[name] = found.get("version")
+        rows.append([name, found.get("version") or found["problem"], packages.PURPOSES.get(name, "every job")])
+        feedback.info("{} {}, for {}.".format(*rows[-1]))
+        feedback.progress(number / len(wanted))
+    missing = [name for name in packages.REQUIRED if not versions[name]]
+    if missing:
+        feedback.warn(
+            f"These packages are missing or unusable: {', '.join(missing)}. Run Check set-up again with "
+            '"Install the packages" on. QGIS\'s own are left alone.'
+        )
+    outcome.page.heading("Packages")
+    outcome.page.table(["Package", "Version", "Needed for"], rows)
+    outcome.summary.update(packages=versions, missing=missing)
+    return missing
+
+
+def _tried(number: int, device: dict[str, Any]) -> dict[str, Any]:
+    found = {**device, **_trial("device", str(number))}
+    if "problem" not in found and not (
+        found["depth_error"] < WORST_DEPTH_ERROR and found["volume_error"] < WORST_VOLUME_ERROR
+    ):
+        found["problem"] = f"gives wrong depths, by {found['depth_error']:.1%}, or loses water"
+    return {**found, "passed": "problem" not in found}
+
+
+def _check_devices(outcome: Outcome, feedback: Feedback) -> bool:
+    """Return whether the device that jobs would take has passed."""
+    listed, rows = _trial("devices"), []
+    devices = [_tried(*pair) for pair in enumerate(listed.get("devices", ()))]
+    outcome.page.heading("OpenCL devices")
+    if not devices:
+        cause = f"Listing the OpenCL devices {listed['problem']}. " if "problem" in listed else ""
+        feedback.warn(cause + NO_DEVICE)
+        outcome.page.text("None.")
+        return False
+    for device in devices:
+        verdict = device.get("problem") or f"passed, {device['depth_error']:.1%} from the exact dam break"
+        name = device["name"] + (" (default)" if device["default"] else "")
+        rows.append([name, device["kind"], f"{device['memory_gb']:.1f}", verdict])
+        (feedback.info if device["passed"] else feedback.warn)(f"{name}, a {device['kind']}: {verdict}.")
+    outcome.page.table(["Device", "Kind", "Memory (GB)", "Test"], rows)
+    default = next((device for device in devices if device["default"]), {})
+    if not default.get("passed"):
+        good = "; ".join(device["name"] for device in devices if device["passed"])
+        feedback.warn(
+            f"Jobs would not run on a device that has passed. Set the OpenCL device to part of one of: {good}."
+            if good
+            else "No device has passed. Update the drivers, or install another OpenCL runtime."
+        )
+    outcome.summary.update(devices=devices, device=default.get("name"))
+    return bool(default.get("passed"))
+
+
+def run(settings: CheckSetup, folders: Folders, feedback: Feedback) -> Outcome:
+    """Install if asked to, then say what works."""
+    done = 0.7 if settings.install else 0.0
+    if settings.install:
+        packages.install(settings.extras, feedback.part(0, done))
+    folder = packages.private_folder()
+    private = str(folder) if folder and folder.is_dir() else None
+    feedback.info(
+        f"Python {sys.version.split()[0]}, at {sys.executable}, with the packages in {private or 'its path'}."
+    )
+    details = Outcome(Page(""), {"python": sys.executable, "private_folder": private, "devices": [], "device": None})
+    missing = _check_packages(details, feedback.part(done, done + (1 - done) / 2))
+    if blocking := [name for name in missing if name in ("numpy", "scipy", "rasterio", "pyopencl")]:
+        feedback.info(f"The OpenCL devices cannot be tested without {', '.join(blocking)}.")
+    ready = not blocking and _check_devices(details, feedback) and not missing
+    verdict = "Everything is ready." if ready else "Not ready: the warnings say what to do."
+    feedback.info(verdict)
+    outcome = Outcome(Page("Set-up"), {"ready": ready, **details.summary})
+    outcome.page.text(verdict)
+    outcome.page.extend(details.page)
+    return outcome

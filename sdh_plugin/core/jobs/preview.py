@@ -1,0 +1,46 @@
+"""Where Flood map would lay its lines for a click. The map tool draws this before the dialog opens."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..feedback import Feedback
+from ..hydrograph.design import design_hydrographs
+from ..records.record import read_record
+from ..settings.floodmap import FloodMap
+from ..terrain.dtm import Dtm
+from .metric import in_metres
+from .placing import place_boundaries
+
+NOMINAL_DISCHARGE = 100.0  # m3/s; only the lines' lengths depend on it
+
+
+def _largest_peak(settings: FloodMap) -> float | None:
+    if not settings.record:
+        return None
+    try:
+        return float(max(design_hydrographs(read_record(settings, Feedback()), settings, Feedback()).peaks.values()))
+    except InputError:
+        return None  # the dialog has the settings that settle it, and the run says which
+
+
+def preview(dtm: Path, point: tuple[float, float], record: Any) -> dict[str, Any]:
+    """Return the snapped point, the river below it and both lines, all in the DTM's CRS."""
+    settings, feedback = FloodMap(dtm=dtm, point=point, record=record), Feedback()
+    peak = _largest_peak(settings)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        with in_metres(settings, folder, folder, folder, feedback) as metric, Dtm(metric.dtm) as terrain:
+            placing = place_boundaries(metric, terrain, peak or NOMINAL_DISCHARGE, feedback)
+            scale = terrain.frame.in_metres(np.ones(2))
+    river = placing.reach.course.points[placing.reach.start :]
+    lines = {"inflow": placing.settings.inflows[0].line[0], "outflow": placing.settings.outflows[0].line[0]}
+    shapes = {
+        key: (np.array(value) / scale).tolist() for key, value in {"point": river[0], "river": river, **lines}.items()
+    }
+    return {**shapes, "peak_m3s": peak, "warnings": feedback.warnings}
