@@ -18,7 +18,7 @@ def build_zip(path: Path, pairs: tuple[str, ...] = ()) -> Path:
     )
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in sorted((ROOT / PACKAGE).rglob("*")):
-            if file.suffix in (".py", ".cl", ".svg"):
+            if file.suffix in (".py", ".cl", ".svg", ".model3"):
                 archive.write(file, file.relative_to(ROOT).as_posix())
         for name in ("LICENSE", "README.md"):
             archive.write(ROOT / name, f"{PACKAGE}/{name}")

@@ -15,16 +15,19 @@ from .package import PACKAGE, build_zip
 class Profile:
     """Lives in a folder of its own, and leaves the user's profiles alone."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, installed: bool = True) -> None:
         self.folder = folder.resolve()
         self.plugins = self.folder / "profiles" / "default" / "python" / "plugins"
         shutil.rmtree(self.plugins / PACKAGE, ignore_errors=True)
-        with zipfile.ZipFile(build_zip(self.folder / f"{PACKAGE}.zip")) as archive:
-            archive.extractall(self.plugins)
+        self.zip = build_zip(self.folder / f"{PACKAGE}.zip")
+        if installed:
+            with zipfile.ZipFile(self.zip) as archive:
+                archive.extractall(self.plugins)
         settings = self.folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
-        settings.parent.mkdir(exist_ok=True)
+        settings.parent.mkdir(parents=True, exist_ok=True)
         settings.write_text(
-            f"[PythonPlugins]\n{PACKAGE}=true\nprocessing=true\n[qgis]\ncheckVersion=false\n[core]\nNewsFeed\\disabled=true\n"
+            f"[PythonPlugins]\n{PACKAGE}={str(installed).lower()}\nprocessing=true\n"
+            "[qgis]\ncheckVersion=false\n[core]\nNewsFeed\\disabled=true\n"
         )
         # QGIS embeds the system's Python, which finds its libraries by the first python3 on the path.
         self.environment = {

@@ -9,4 +9,4 @@ def classFactory(iface: Any) -> Any:  # noqa: N802 - QGIS looks for this name
     """Return the plugin. QGIS calls this once, as it loads it."""
     from .ui.plugin import SdhPlugin
 
-    return SdhPlugin()
+    return SdhPlugin(iface)

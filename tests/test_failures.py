@@ -159,6 +159,12 @@ def test_too_large_a_job_is_refused_with_a_size_that_fits(tmp_path, short):
             assert (again.communicate()[1], again.returncode) == ("", 0)
 
 
+def test_a_run_that_ends_before_its_flood_says_so(tmp_path, capsys):
+    flood = write_table(tmp_path / "q.csv", time_s=[0, 50, 100], discharge_m3s=[0, 5, 0])
+    assert main(job_in(tmp_path, inflows=[{"line": [[0, 0], [0, 64]], "discharge": flood}])) == 0
+    assert "ends before inflow 1 peaks, at 50 s" in capsys.readouterr().out
+
+
 def test_too_many_samples_are_refused(tmp_path):
     keys = {"dtm": write_raster(tmp_path / "z.tif", np.zeros((8, 8))), "sections": [[[4, 0], [4, 8]]]}
     with pytest.raises(InputError, match='Set "output_interval_s"'):

@@ -45,6 +45,11 @@ def valley() -> np.ndarray:
     return np.asarray(120 - SLOPE * x + z, np.float32)
 
 
+def reservoir() -> list[tuple[float, float, float]]:
+    """Return level, storage and outflow of a lake of 2 km2 just above the valley, with a spillway 20 m long."""
+    return [(140 + head, 2e6 * (10 + head), round(2 * 20 * head**1.5, 1)) for head in np.arange(0, 8.1, 0.5).tolist()]
+
+
 def record(seed: int) -> tuple[np.ndarray, np.ndarray]:
     """Return hourly times and discharges: random storms through a quick and a slow store, on a seasonal base flow."""
     generator = np.random.default_rng(seed)

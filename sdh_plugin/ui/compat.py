@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QCoreApplication
 
@@ -17,6 +18,7 @@ if Qgis.QGIS_VERSION_INT >= 33600:
     INTEGER, DOUBLE = Qgis.ProcessingNumberParameterType.Integer, Qgis.ProcessingNumberParameterType.Double
     _SOURCE = Qgis.ProcessingSourceType
     SOURCE_TYPES = {"point": _SOURCE.VectorPoint, "line": _SOURCE.VectorLine, "polygon": _SOURCE.VectorPolygon}
+    TABLE_SOURCE = _SOURCE.Vector
 else:
     ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
@@ -26,6 +28,12 @@ else:
         "line": _SOURCE.TypeVectorLine,
         "polygon": _SOURCE.TypeVectorPolygon,
     }
+    TABLE_SOURCE = _SOURCE.TypeVector
+
+if Qgis.QGIS_VERSION_INT >= 33000:
+    POINTS, LINES = Qgis.GeometryType.Point, Qgis.GeometryType.Line
+else:
+    POINTS, LINES = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
 
 
 def tr(text: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from html import escape
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -18,17 +19,19 @@ from qgis.core import (
 )
 
 from ..core.settings import kinds
-from ..core.settings.declare import Features, Spec
-from .compat import ADVANCED, DOUBLE, INTEGER, SOURCE_TYPES, tr
+from ..core.settings.declare import Features, Spec, plain
+from .compat import ADVANCED, DOUBLE, INTEGER, SOURCE_TYPES, TABLE_SOURCE, tr
 
 START_MODES = ("dry", "steady", "level", "depth")
 # A setting that can be a number or a raster has a second parameter, so that the raster can be picked from the layers.
-RASTER_SUFFIX, VALUE_SUFFIX = "_RASTER", "_VALUE"
+RASTER_SUFFIX, VALUE_SUFFIX, LAYER_SUFFIX = "_RASTER", "_VALUE", "_LAYER"
 
 
 def marked_up(text: str) -> str:
     """Return a help text as HTML, with `words` as code."""
-    return "".join(f"<code>{part}</code>" if i % 2 else part for i, part in enumerate(escape(tr(text)).split("`")))
+    return "".join(
+        f"<code>{part}</code>" if i % 2 else part for i, part in enumerate(escape(tr(text), quote=False).split("`"))
+    )
 
 
 def _help(spec: Spec) -> str:
@@ -52,6 +55,12 @@ def _definitions(name: str, label: str, spec: Spec) -> list[Any]:
         return [QgsProcessingParameterEnum(name, label, list(kind.options), False, default, optional, True)]
     if isinstance(kind, kinds.Flag):
         return [QgsProcessingParameterBoolean(name, label, default)]
+    if isinstance(kind, kinds.File) and kind.from_layer:
+        title = tr("{}, from a layer instead").format(label)
+        return [
+            QgsProcessingParameterFile(name, label, optional=True),
+            QgsProcessingParameterFeatureSource(name + LAYER_SUFFIX, title, [TABLE_SOURCE], optional=True),
+        ]
     if isinstance(kind, kinds.File):
         definition = QgsProcessingParameterRasterLayer if kind.content == "raster" else QgsProcessingParameterFile
         return [definition(name, label, optional=optional)]
@@ -69,17 +78,39 @@ def _definitions(name: str, label: str, spec: Spec) -> list[Any]:
         ]
     text = ", ".join(f"{number:g}" for number in default) if isinstance(default, tuple) else default and str(default)
     definitions = [QgsProcessingParameterString(name, label, text, optional=optional)]
-    if isinstance(kind, kinds.NumberOrFile):
+    if isinstance(kind, kinds.NumberOrFile) and kind.file.content == "raster":
         definitions.append(
-            QgsProcessingParameterRasterLayer(name + RASTER_SUFFIX, label + tr(" as a raster"), optional=True)
+            QgsProcessingParameterRasterLayer(
+                name + RASTER_SUFFIX, tr("{}, as a raster instead").format(label), optional=True
+            )
         )
     return definitions
 
 
+def label_of(spec: Spec) -> str:
+    """Return a setting's label with its unit."""
+    unit = spec.kind.number.unit if isinstance(spec.kind, kinds.NumberOrFile) else spec.kind.unit
+    return tr(spec.label) + (f" ({unit})" if unit else "")
+
+
+def _default_of(spec: Spec) -> str:
+    value = plain(spec.default, Path())
+    if isinstance(value, bool):
+        return tr("on") if value else tr("off")
+    values = [] if value is None else value if isinstance(value, list) else [value]
+    return ", ".join(item if isinstance(item, str) else f"{item:g}" for item in values)
+
+
+def explanation(spec: Spec) -> str:
+    """Return a paragraph of an algorithm's help on one setting and its default."""
+    default = _default_of(spec)
+    ending = " " + escape(tr("Default: {}.").format(default)) if default else ""
+    return f"<p><b>{escape(label_of(spec))}</b><br>{_help(spec)}{ending}</p>"
+
+
 def parameters_for(key: str, spec: Spec) -> list[Any]:
     """Return the parameter for a setting, and any that go with it."""
-    label = tr(spec.label) + (f" ({spec.kind.unit})" if spec.kind.unit else "")
-    definitions = _definitions(key.upper(), label, spec)
+    definitions = _definitions(key.upper(), label_of(spec), spec)
     for definition in definitions:
         definition.setHelp(_help(spec))
         if spec.advanced or (isinstance(spec.kind, kinds.NumberOrFile) and definition is not definitions[0]):

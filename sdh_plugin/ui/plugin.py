@@ -1,17 +1,19 @@
-"""The plugin, which is its Processing provider."""
+"""The plugin, with its Processing provider."""
 
 from __future__ import annotations
 
 import importlib
-from pathlib import Path
+from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.settings.jobfile import JOBS
 from . import algorithms
-from .algorithms.base import JobAlgorithm
+from .algorithms.base import ICON, JobAlgorithm
 from .compat import tr
+from .options import add_options, remove_options
+from .worker import end_workers
 
 
 def all_algorithms() -> list[JobAlgorithm]:
@@ -30,7 +32,15 @@ class SdhProvider(QgsProcessingProvider):
         return tr("SDH design floods")
 
     def icon(self) -> QIcon:
-        return QIcon(str(Path(__file__).parents[1] / "icon.svg"))
+        return QIcon(str(ICON))
+
+    def load(self) -> bool:
+        add_options(self.name())
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        remove_options()
 
     def loadAlgorithms(self) -> None:
         for algorithm in all_algorithms():
@@ -40,7 +50,9 @@ class SdhProvider(QgsProcessingProvider):
 class SdhPlugin:
     """QGIS calls `initGui`, and `qgis_process` calls `initProcessing`."""
 
-    def __init__(self) -> None:
+    def __init__(self, iface: Any = None) -> None:
+        self.iface = iface
+        self.menu: Any = None
         self.provider: SdhProvider | None = None
 
     def initProcessing(self) -> None:
@@ -50,8 +62,16 @@ class SdhPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        if self.iface is not None:
+            from .menu import Menu
+
+            self.menu = Menu(self.iface)
 
     def unload(self) -> None:
+        end_workers()
+        if self.menu is not None:
+            self.menu.remove()
+            self.menu = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,23 +15,35 @@ from qgis.core import (
     QgsCsException,
     QgsGeometry,
     QgsProcessingException,
+    QgsProviderRegistry,
     QgsRasterLayer,
 )
 
 from ..core.settings import kinds
 from ..core.settings.declare import Features, Settings, Spec
+from ..core.settings.kinds import WrongValueError
 from .compat import is_unset, tr
-from .parameters import RASTER_SUFFIX, VALUE_SUFFIX
+from .exports import Exports
+from .parameters import LAYER_SUFFIX, RASTER_SUFFIX, VALUE_SUFFIX
 
 SHAPEFILE_NAME_LENGTH = 10
+
+
+def folder_of(layer: Any, project: Any) -> Path:
+    """Return the folder that the paths in a layer's fields start from: its file's, or else the project's."""
+    file = layer is not None and QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get(
+        "path"
+    )
+    return Path(file).parent if file else Path(project.homePath() if project else "")
 
 
 class Values:
     """Reads one run's parameters."""
 
-    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
-        self.algorithm, self.parameters, self.context = algorithm, parameters, context
-        self.crs = self._terrain_crs()
+    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, exports: Exports) -> None:
+        self.algorithm, self.parameters, self.context, self.exports = algorithm, parameters, context, exports
+        self.specs: dict[str, Spec] = algorithm.settings.specs()
+        self.crs = self._job_crs()
 
     def _get(self, form: str, name: str, *more: Any) -> Any:
         return getattr(self.algorithm, f"parameterAs{form}")(self.parameters, name, self.context, *more)
@@ -37,25 +51,30 @@ class Values:
     def _given(self, name: str) -> bool:
         return not is_unset(self.parameters.get(name))
 
-    def _terrain_crs(self) -> Any:
-        layer = self._get("RasterLayer", "DTM") if self._given("DTM") else None
-        if layer is None and self._given("GRID"):
+    def _job_crs(self) -> Any:
+        """Return the CRS of the DTM, or else of the job's first raster. A job with no raster gets WGS 84 degrees."""
+        rasters = [key for key, spec in self.specs.items() if getattr(spec.kind, "content", "") == "raster"]
+        name = "DTM" if "dtm" in rasters or not rasters else rasters[0].upper()
+        if self._given(name):
+            layer = self._get("RasterLayer", name)
+            return QgsCoordinateReferenceSystem() if layer is None else layer.crs()
+        if self._given("GRID"):
             grid = Path(self._get("File", "GRID"))
-            try:
-                layer = QgsRasterLayer(str(grid.parent / json.loads(grid.read_text("utf-8"))["dtm"]))
-            except (OSError, ValueError, KeyError, TypeError):
-                layer = None  # the job says what is wrong with the file
-        return QgsCoordinateReferenceSystem() if layer is None else layer.crs()
+            with suppress(OSError, ValueError, KeyError, TypeError):  # the job says what is wrong with the file
+                return QgsRasterLayer(str(grid.parent / json.loads(grid.read_text("utf-8"))["dtm"])).crs()
+        return QgsCoordinateReferenceSystem("EPSG:4326")
 
     def _raster(self, name: str) -> str:
         layer = self._get("RasterLayer", name)
         if layer is None:
             raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, name))
-        if layer.providerType() != "gdal" or not Path(layer.source()).exists():
-            raise QgsProcessingException(
-                tr("{} is not a plain raster file. Export it as a GeoTIFF.").format(layer.name())
-            )
-        return str(Path(layer.source()).absolute())
+        return str(self.exports.raster(name.lower(), layer))
+
+    def _source(self, name: str) -> Any:
+        source = self._get("Source", name)
+        if source is None:
+            raise QgsProcessingException(self.algorithm.invalidSourceError(self.parameters, name))
+        return source
 
     def _shapes(self, geometry: Any, transform: Any, shape: str) -> list[Any]:
         """Return the coordinates of a feature: one entry for a point or a line, and one for each polygon."""
@@ -67,14 +86,7 @@ class Values:
         return [coordinates] if shape == "line" else list(coordinates)
 
     def _features(self, name: str, kind: Features) -> Iterator[dict[str, Any]]:
-        source, layer = self._get("Source", name), self._get("VectorLayer", name)
-        if source is None:
-            raise QgsProcessingException(self.algorithm.invalidSourceError(self.parameters, name))
-        file = Path(layer.source().split("|")[0].removeprefix("file://").split("?")[0]) if layer else Path()
-        project = self.context.project()
-        folder = (
-            file.parent if layer and layer.providerType() != "memory" else Path(project.homePath() if project else "")
-        )
+        source, folder = self._source(name), folder_of(self._get("VectorLayer", name), self.context.project())
         transform = QgsCoordinateTransform(source.sourceCrs(), self.crs, self.context.transformContext())
         names = {field.lower(): field for field in source.fields().names()}
         specs = {key: spec for key, spec in kind.item.specs().items() if key != kind.shape}
@@ -111,6 +123,10 @@ class Values:
             return self._start(name)
         if self._given(name + RASTER_SUFFIX):
             return self._raster(name + RASTER_SUFFIX)
+        if getattr(kind, "from_layer", False) and self._given(name + LAYER_SUFFIX):
+            if self._given(name):
+                raise WrongValueError(f'"{name.lower()}" is given as a file and as a layer. Clear one of them.')
+            return str(self.exports.table(name.lower(), self._source(name + LAYER_SUFFIX)))
         if not self._given(name):
             return None
         if isinstance(kind, Features):
@@ -122,11 +138,21 @@ class Values:
             return self._raster(name) if kind.content == "raster" else self._get("File", name)
         return self._get({kinds.Number: "Double", kinds.Flag: "Boolean"}.get(type(kind), "String"), name)
 
-    def of(self, settings: type[Settings]) -> dict[str, Any]:
-        """Return the values for a job's keys. Those that were left empty are None."""
+    def _in_the_dialogs_words(self, message: str) -> str:
+        """Name the settings in a message as the dialog does, before their keys."""
+        labels = {f'"{key}"': f'"{tr(spec.label)}" ({key.upper()})' for key, spec in self.specs.items()}
+        text = re.sub(r'"\w+"', lambda key: labels.get(key[0], key[0]), message)
+        return text[0].upper() + text[1:]
+
+    def settings(self) -> Settings:
+        """Return the job's settings, checked."""
         try:
-            return {key: self._value(key.upper(), spec) for key, spec in settings.specs().items()}
+            values = {key: self._value(key.upper(), spec) for key, spec in self.specs.items()}
+            settings: Settings = self.algorithm.settings.parse(values, Path.cwd())
         except QgsCsException:
             raise QgsProcessingException(
                 tr("A layer cannot be transformed to the DTM's CRS. Check the CRS of each.")
             ) from None
+        except WrongValueError as error:
+            raise QgsProcessingException(self._in_the_dialogs_words(str(error))) from None
+        return settings

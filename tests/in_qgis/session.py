@@ -1,148 +1,201 @@
-"""Runs inside the desktop program, by its --code option. Does what a user would, and writes down what it finds."""
+"""Layers as users have them, the batch dialog, and things that go wrong. It ends by quitting in mid-run."""
 
 import json
 import os
-import sys
+import signal
 import threading
 import time
-import traceback
 from pathlib import Path
 
 import processing
-from processing.gui.AlgorithmDialog import AlgorithmDialog
+from driver import FOLDER, PROJECT, REGISTRY, UTM, add_features, picture, play, run_dialog, summary_of, wait
+from osgeo import gdal
+from processing.core.ProcessingConfig import ProcessingConfig
+from processing.core.ProcessingResults import resultsList
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis import core
-from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QTextEdit
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 from qgis.utils import iface
 
-FOLDER, SAMPLE = Path(os.environ["SDH_FOLDER"]), Path(os.environ["SDH_SAMPLE"])
-PROJECT = core.QgsProject.instance()
-found = {}
+from sdh_plugin.ui import worker
+
+DTM = str(Path(os.environ["SDH_SAMPLE"]) / "synthetic_dtm.tif")
+ENDLESS = {"DTM": DTM, "DURATION_S": 1e7, "CELL_SIZE_M": 16, "INITIAL": "depth", "INITIAL_VALUE": 1}
 
 
-def wait(condition, seconds):
-    deadline = time.monotonic() + seconds
-    while not condition() and time.monotonic() < deadline:
-        core.QgsApplication.processEvents()
-        time.sleep(0.02)
+def run(name, **keys):
+    return processing.run(f"sdh:{name}", {"OUTPUT": "TEMPORARY_OUTPUT", **keys})
 
 
-def memory_layer(kind, wkt, **fields):
-    """A layer in degrees, of one feature that is given in the DTM's CRS."""
-    listed = "".join(
-        f"&field={name}:{'string' if isinstance(value, str) else 'double'}" for name, value in fields.items()
-    )
-    layer = core.QgsVectorLayer(f"{kind}?crs=EPSG:4326{listed}", kind, "memory")
-    feature, geometry = core.QgsFeature(layer.fields()), core.QgsGeometry.fromWkt(wkt)
-    geometry.transform(
-        core.QgsCoordinateTransform(core.QgsCoordinateReferenceSystem("EPSG:32632"), layer.crs(), PROJECT)
-    )
-    feature.setGeometry(geometry)
-    feature.setAttributes(list(fields.values()))
-    layer.dataProvider().addFeatures([feature])
-    return layer
+def refusal(name, **keys):
+    try:
+        run(name, **keys)
+    except core.QgsProcessingException as error:
+        return str(error)
 
 
-def flood_map_from_its_dialog(dtm):
-    click = next(memory_layer("Point", "POINT(500110 4800400)").getFeatures()).geometry().asPoint()
-    dialog = AlgorithmDialog(
-        core.QgsApplication.processingRegistry().createAlgorithmById("sdh:floodmap"), parent=iface.mainWindow()
-    )
-    gauges = PROJECT.addMapLayer(core.QgsVectorLayer(str(SAMPLE / "synthetic_gauges.geojson"), "Synthetic gauge"))
-    dialog.setParameters(
-        {
-            "DTM": dtm.id(),
-            "GAUGES": gauges.id(),
-            "POINT": f"{click.x()},{click.y()} [EPSG:4326]",
-            "RETURN_PERIODS": "10, 500",
-            "CELL_SIZE_M": 20,
-            "OUTPUT": str(FOLDER / "dialog"),
+def in_geopackage(layer, name):
+    path = str(FOLDER / f"{name} é.gpkg")
+    processing.run("native:savefeatures", {"INPUT": layer, "OUTPUT": path})
+    return PROJECT.addMapLayer(core.QgsVectorLayer(path, name))
+
+
+def selected(layer, expression):
+    layer.selectByExpression(expression)
+    return core.QgsProcessingFeatureSourceDefinition(layer.id(), True)
+
+
+def dialogs():
+    found = {}
+    for algorithm in REGISTRY.providerById("sdh").algorithms():
+        dialog = processing.createAlgorithmDialog(algorithm.id())
+        if os.environ.get("SDH_PICTURES"):
+            dialog.resize(1000, 860)
+            dialog.show()
+            picture(dialog, f"dialog_{algorithm.name()}")
+        values = dialog.createProcessingParameters()
+        found[algorithm.name()] = {
+            "help": algorithm.shortHelpString(),
+            "labels": {item.name(): item.description() for item in algorithm.parameterDefinitions()},
+            "values": {key: value for key, value in values.items() if isinstance(value, (str, float, int, type(None)))},
         }
+        dialog.close()
+    return found
+
+
+def mosaic_grid_and_selection():
+    tiles = [str(FOLDER / f"tile à {i}.tif") for i in range(2)]
+    for i, tile in enumerate(tiles):
+        gdal.Translate(tile, DTM, srcWin=[300 * i, 0, 300, 250])
+    gdal.BuildVRT(str(FOLDER / "mosaïque 1.vrt"), tiles)
+    grid = run("buildgrid", DTM=str(FOLDER / "mosaïque 1.vrt"), CELL_SIZE_M=16, LEVELS=2)
+    lines = add_features(
+        core.QgsVectorLayer("MultiLineString?crs=EPSG:4326&field=Discharge:double", "lines", "memory"),
+        ("MULTILINESTRING((500000 4800300, 500000 4800420), (500000 4800420, 500000 4800550))", {"Discharge": 100.0}),
+        ("MULTILINESTRING((500900 4800300, 500900 4800550))", {"Discharge": 7.0}),
     )
-    dialog.resize(900, 760)
-    dialog.show()
-    wait(lambda: False, 0.5)
-    dialog.grab().save(str(FOLDER / "dialog.png"))
-    dialog.runAlgorithm()
-    log = dialog.findChild(QTextEdit, "txtLog")
-    wait(lambda: "' finished" in log.toPlainText() or "failed" in log.toPlainText(), 120)
-    found["log"] = log.toPlainText()
-    dialog.hide()
-    found["layers"] = {layer.name(): layer.renderer().type() for layer in PROJECT.mapLayers().values()}
-    iface.mapCanvas().setExtent(dtm.extent())
-    iface.mapCanvas().refresh()
-    wait(lambda: False, 2)
-    iface.mainWindow().grab().save(str(FOLDER / "window.png"))
-
-
-def simulation_on_a_saved_grid(dtm):
-    grid = processing.run("sdh:buildgrid", {"DTM": dtm, "CELL_SIZE_M": 16, "LEVELS": 2, "OUTPUT": "TEMPORARY_OUTPUT"})
-    inflows = memory_layer("MultiLineString", "MULTILINESTRING((500000 4800300, 500000 4800550))", Discharge=100.0)
-    keys = {"GRID": grid["GRID"], "INFLOWS": inflows, "DURATION_S": 600, "MESH_INTERVAL_S": 300, "MANNING": 0.04}
-    result = processing.run("sdh:simulate", {**keys, "OUTPUT": str(FOLDER / "simulate")})
+    inflows = selected(in_geopackage(lines, "lines"), "Discharge > 50")
+    result = run("simulate", GRID=grid["GRID"], INFLOWS=inflows, DURATION_S=600, MESH_INTERVAL_S=300, MANNING=0.04)
     mesh = core.QgsMeshLayer(result["MESH"], "mesh", "mdal")
     groups = [core.QgsMeshDatasetIndex(i, 0) for i in range(mesh.datasetGroupCount())]
-    found["cells"] = [grid["CELLS"], result["CELLS"], mesh.dataProvider().faceCount()]
-    found["mesh"] = {
-        mesh.datasetGroupMetadata(i).name(): [mesh.datasetCount(i), mesh.datasetGroupMetadata(i).isVector()]
-        for i in groups
+    return {
+        "cells": [grid["CELLS"], result["CELLS"], mesh.dataProvider().faceCount()],
+        "mesh": {
+            mesh.datasetGroupMetadata(i).name(): [mesh.datasetCount(i), mesh.datasetGroupMetadata(i).isVector()]
+            for i in groups
+        },
+        "crs": [mesh.crs().authid(), core.QgsVectorLayer(result["FLOOD_OUTLINE"]).crs().authid()],
+        "entered": summary_of(result)["volumes_m3"]["entered"],
     }
-    found["mesh_crs"] = mesh.crs().authid()
-    found["outline_crs"] = core.QgsVectorLayer(result["FLOOD_OUTLINE"]).crs().authid()
-    found["entered"] = json.loads(Path(result["SUMMARY"]).read_text())["volumes_m3"]["entered"]
 
 
-def model_loads_nothing(dtm):
-    model, child = core.QgsProcessingModelAlgorithm("model"), core.QgsProcessingModelChildAlgorithm("sdh:buildgrid")
-    for name, value in (("DTM", dtm.source()), ("CELL_SIZE_M", 40)):
-        child.addParameterSources(name, [core.QgsProcessingModelChildParameterSource.fromStaticValue(value)])
-    model.addChildAlgorithm(child)
-    context = core.QgsProcessingContext()
-    context.setProject(PROJECT)
-    found["model"] = [model.run({}, context, core.QgsProcessingFeedback())[1], list(context.layersToLoadOnCompletion())]
+def rasters_that_only_qgis_knows():
+    (FOLDER / "bare.asc").write_text("ncols 2\nnrows 2\nxllcorner 1e6\nyllcorner 2e5\ncellsize 100\n1.5 1\n1 1\n")
+    assigned = core.QgsRasterLayer(str(FOLDER / "bare.asc"))
+    assigned.setCrs(core.QgsCoordinateReferenceSystem("EPSG:2263"))
+    in_feet = run("buildgrid", DTM=assigned, DTM_HEIGHT_UNIT="ft")
+    for table, width in (("whole", 600), ("half", 300)):
+        options = [f"RASTER_TABLE={table}", "APPEND_SUBDATASET=YES"]
+        gdal.Translate(str(FOLDER / "two.gpkg"), DTM, srcWin=[0, 0, width, 250], creationOptions=options)
+    half = run("buildgrid", DTM=core.QgsRasterLayer(f"GPKG:{FOLDER / 'two.gpkg'}:half"), CELL_SIZE_M=20, LEVELS=1)
+    return {"pixel": in_feet["CELL_SIZE_M"], "cells": half["CELLS"]}
 
 
-def cancel_and_bad_input(dtm):
-    keys = {
-        "DTM": dtm,
-        "DURATION_S": 1e6,
-        "CELL_SIZE_M": 8,
-        "INITIAL": "depth",
-        "INITIAL_VALUE": 1,
-        "OUTPUT": str(FOLDER / "cancelled"),
+def records_from_layers():
+    found = {}
+    for form in ("date", "datetime"):
+        layer = core.QgsVectorLayer(
+            f"None?field=time:{form}&field=discharge_m3s:double&field=site:string", form, "memory"
+        )
+        features = []
+        for day in range(3652):
+            date = QDate(2001, 1, 1).addDays(day)
+            flow = None if day % 365 == 40 else 100.0 * (date.year() - 2000) if date.dayOfYear() == 150 else 5.5
+            features.append(core.QgsFeature(layer.fields()))
+            features[-1].setAttributes([date if form == "date" else QDateTime(date, QTime(12, 0)), flow, 'a, "b"'])
+        layer.dataProvider().addFeatures(features)
+        source = layer if form == "date" else selected(in_geopackage(layer, form), "year(time) < 2009")
+        found[form] = run("frequency", RECORD_LAYER=source, DISTRIBUTION="gumbel", OUTPUT=str(FOLDER / form))["OUTPUT"]
+    return {**found, "both": refusal("frequency", RECORD_LAYER=layer, RECORD=DTM), "neither": refusal("frequency")}
+
+
+def batch():
+    dialog = BatchAlgorithmDialog(REGISTRY.createAlgorithmById("sdh:buildgrid"), iface.mainWindow())
+    panel, before = dialog.mainWidget(), len(PROJECT.mapLayers())
+    panel.addRow(2)
+    for row, size in enumerate((20, 40, 50)):
+        for name, value in {"DTM": DTM, "CELL_SIZE_M": size, "LEVELS": 1}.items():
+            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, panel.context)
+        panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(str(FOLDER / "rows"))
+    dialog.show()
+    picture(dialog, "batch")
+    log = run_dialog(dialog)
+    dialog.close()
+    return {
+        "cells": {path.name: summary_of({"OUTPUT": path})["cells"] for path in FOLDER.glob("rows*")},
+        "summary": Path(resultsList.getResults()[-1].filename).read_text(),
+        "loaded": len(PROJECT.mapLayers()) - before,
+        "log": log,
     }
-    feedback, cancelled = core.QgsProcessingFeedback(), []
 
-    def cancel():
+
+def interrupted(folder, how):
+    """Run without end, until `how` is called with the feedback and the worker."""
+    feedback, seen = core.QgsProcessingFeedback(), {}
+
+    def interrupt():
         while feedback.progress() <= 0:
-            time.sleep(0.05)
-        cancelled.append(True)
-        feedback.cancel()
+            time.sleep(0.02)
+        (seen["pid"],) = worker._running
+        how(feedback, seen["pid"])
 
-    threading.Thread(target=cancel, daemon=True).start()
-    found["cancelled"] = [
-        processing.run("sdh:simulate", keys, feedback=feedback),
-        bool(cancelled),
-        list(map(str, Path(keys["OUTPUT"]).iterdir())),
-    ]
+    threading.Thread(target=interrupt, daemon=True).start()
     try:
-        processing.run("sdh:hydrographs", {"RECORD": dtm.source(), "OUTPUT": "TEMPORARY_OUTPUT"})
+        outcome = processing.run("sdh:simulate", {**ENDLESS, "OUTPUT": str(folder)}, feedback=feedback)
     except core.QgsProcessingException as error:
-        found["error"] = str(error)
+        outcome = str(error)
+    return {"outcome": outcome, "alive": Path(f"/proc/{seen['pid']}").exists(), "files": os.listdir(folder)}
 
 
-def main():
-    try:
-        iface.mainWindow().resize(1280, 720)
-        dtm = PROJECT.addMapLayer(core.QgsRasterLayer(str(SAMPLE / "synthetic_dtm.tif"), "Synthetic DTM"))
-        dtm.setRenderer(core.QgsHillshadeRenderer(dtm.dataProvider(), 1, 315, 45))
-        for step in (flood_map_from_its_dialog, simulation_on_a_saved_grid, model_loads_nothing, cancel_and_bad_input):
-            step(dtm)
-        found["imported"] = [name for name in ("rasterio", "pyopencl", "pandas") if name in sys.modules]
-    except Exception:
-        found["failure"] = traceback.format_exc()
-    (FOLDER / "found.json").write_text(json.dumps(found))
-    os._exit(0)
+def cancel():
+    # A stopped worker answers to nothing, like one that hangs in a driver.
+    return interrupted(FOLDER / "cancelled", lambda feedback, pid: (os.kill(pid, signal.SIGSTOP), feedback.cancel()))
 
 
-QTimer.singleShot(500, main)
+def crash():
+    return interrupted(FOLDER / "crashed", lambda feedback, pid: os.kill(pid, signal.SIGABRT))
+
+
+def bad_input():
+    found = {"record": refusal("hydrographs", RECORD=DTM)}
+    context = core.QgsProcessingContext()
+    keys = {"DTM": DTM, "POINT": core.QgsReferencedPointXY(core.QgsPointXY(500100, 4800497), UTM), "OUTPUT": "x"}
+    found["checked"] = REGISTRY.algorithmById("sdh:floodmap").checkParameterValues(keys, context)
+    ProcessingConfig.setSettingValue("SDH_DEVICE", "abacus")
+    found["device"] = refusal("simulate", **ENDLESS)
+    ProcessingConfig.setSettingValue("SDH_DEVICE", "")
+    return found
+
+
+def quit_in_mid_run():
+    def work():
+        worker.call_worker(["run", str(job), "--out", str(FOLDER / "quit")], heard.__setitem__, lambda: False)
+
+    job, heard = FOLDER / "endless.json", {}
+    job.write_text(json.dumps({"format": 1, "job": "simulate", "dtm": DTM, "duration_s": 1e7, "initial": {"depth": 1}}))
+    threading.Thread(target=work, daemon=True).start()
+    wait(lambda: "info" in heard)
+    return list(worker._running)
+
+
+play(
+    dialogs,
+    mosaic_grid_and_selection,
+    rasters_that_only_qgis_knows,
+    records_from_layers,
+    batch,
+    cancel,
+    crash,
+    bad_input,
+    quit_in_mid_run,
+)

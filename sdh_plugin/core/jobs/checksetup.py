@@ -50,7 +50,7 @@ def _check_packages(outcome: Outcome, feedback: Feedback) -> list[str]:
             found = {"problem": f"is {found['version']}, and {least} is the least"}
         versions[name] = found.get("version")
         rows.append([name, found.get("version") or found["problem"], packages.PURPOSES.get(name, "every job")])
-        feedback.info("{} {}, for {}.".format(*rows[-1]))
+        feedback.info(f"{name} {rows[-1][1]}" + (f" (only for {rows[-1][2]})" if name in packages.PURPOSES else ""))
         feedback.progress(number / len(wanted))
     missing = [name for name in packages.REQUIRED if not versions[name]]
     if missing:

@@ -1,4 +1,4 @@
-"""Lets the 2D jobs work in metres on a DTM in degrees, feet or Web Mercator.
+"""Lets jobs work in metres on a DTM in degrees, feet or Web Mercator.
 
 The job gets a view of the DTM whose pixels are the same but measured in metres, and every coordinate scaled to match.
 No pixel is resampled, so no crest is lowered, and the results go back onto the DTM's own grid and CRS unchanged.
@@ -30,8 +30,6 @@ from ..terrain.units import Frame
 from . import savedgrid
 
 S = TypeVar("S", bound=Settings)
-B = TypeVar("B", bound=BuildGrid)
-SET_THE_UNIT = 'Set "dtm_height_unit" to m, ft or us-ft.'
 STRETCH_TO_WARN, STRETCH_TO_REFUSE = 0.005, 0.03
 
 
@@ -61,19 +59,22 @@ def _map_scales(dtm: Raster, feedback: Feedback) -> tuple[float, float]:
     return east, north
 
 
-def _height_scale(dtm: Raster, given: str | None, feedback: Feedback) -> float:
+def _height_scale(dtm: Raster, settings: Settings, feedback: Feedback) -> float:
+    given, cure = getattr(settings, "dtm_height_unit", None), units.STATE_THE_UNIT
+    if isinstance(settings, BuildGrid):
+        cure = 'Set "dtm_height_unit" to m, ft or us-ft.'
     stated = units.stated_heights(dtm.dataset)
-    unit = given or units.height_unit(dtm.dataset, dtm.path, SET_THE_UNIT)
+    unit = given or units.height_unit(dtm.dataset, dtm.path, cure)
     if given and stated and units.length_named(stated) != given:
         feedback.warn(f"{dtm.path.name} says that its heights are in {stated}. They are read as {given}, as was set.")
     if unit is None and dtm.crs and dtm.crs.is_geographic:
-        feedback.warn(f"{dtm.path.name} states no unit for its heights, so they are taken as metres. {SET_THE_UNIT}")
+        feedback.warn(f"{dtm.path.name} states no unit for its heights, so they are taken as metres. {cure}")
     elif unit is None and dtm.crs:
         name, length = units.map_unit(dtm.crs)
         if abs(length - 1) > 1e-6:
             raise InputError(
                 f"{dtm.path}: its CRS is in {name} and it states no unit for its heights, which could be feet or "
-                f"metres. {SET_THE_UNIT}"
+                f"metres. {cure}"
             )
         feedback.info(f"{dtm.path.name} states no unit for its heights, so they are taken as metres, like its CRS.")
     if unit not in (None, "m"):
@@ -130,25 +131,27 @@ def _put_back(folder: Path, frame: Frame) -> None:
 
 
 @contextmanager
-def in_metres(settings: B, scratch: Path, results: Path, final: Path, feedback: Feedback) -> Iterator[B]:
+def in_metres(settings: S, scratch: Path, results: Path, final: Path, feedback: Feedback) -> Iterator[S]:
     """Yield settings in metres. On leaving, the layers in `results`, which are bound for `final`, are put back."""
     grid = getattr(settings, "grid", None)
-    terrain = savedgrid.terrain_of(grid, settings) if grid else settings
+    terrain: Any = savedgrid.terrain_of(grid, settings) if grid and isinstance(settings, BuildGrid) else settings
     with Raster(terrain.dtm) as dtm:
         east, north = _map_scales(dtm, feedback)
-        height = _height_scale(dtm, terrain.dtm_height_unit, feedback)
+        height = _height_scale(dtm, terrain, feedback)
         frame = Frame(units.horizontal_part(dtm.crs), east, north, height)
         as_it_is = frame[1:] == (1, 1, 1) and units.length_named(units.stated_heights(dtm.dataset) or "m") == "m"
         view = None if as_it_is else _write_view(dtm, frame, scratch / "metres.vrt")
     if view is None:
         yield settings
         return
-    if height != 1 and any(line.crest_m is None for line in terrain.breaklines):
+    if height != 1 and any(line.crest_m is None for line in getattr(terrain, "breaklines", ())):
         raise InputError(
             f"{dtm.path}: its heights are not in metres, so those of a breakline's vertices could be in either unit. "
             'Give each of the "breaklines" a "crest_m".'
         )
-    changes: dict[str, Any] = {"dtm": view, "dtm_height_unit": None}
+    changes: dict[str, Any] = (
+        {"dtm": view, "dtm_height_unit": None} if isinstance(settings, BuildGrid) else {"dtm": view}
+    )
     if grid:
         changes["grid"] = scratch / "grid.json"
         saved = replace(_scaled(savedgrid.terrain_of(grid, BuildGrid(dtm=view)), frame), dtm_height_unit=None)

@@ -10,10 +10,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..hydrograph.design import design_hydrographs
-from ..records.record import read_record
 from ..settings.floodmap import FloodMap
 from ..terrain.dtm import Dtm
+from .hydrographs import design_from
 from .metric import in_metres
 from .placing import place_boundaries
 
@@ -24,7 +23,7 @@ def _largest_peak(settings: FloodMap) -> float | None:
     if not settings.record:
         return None
     try:
-        return float(max(design_hydrographs(read_record(settings, Feedback()), settings, Feedback()).peaks.values()))
+        return float(max(design_from(settings, Feedback()).waves.peaks.values()))
     except InputError:
         return None  # the dialog has the settings that settle it, and the run says which
 

@@ -16,6 +16,7 @@ from ..maps.styles import write_styles
 from ..settings.declare import Settings, files_in
 from ..settings.hydraulics import BuildGrid
 from ..settings.jobfile import job_name, job_text
+from ..settings.pools import Reservoir
 from ..staging import Stage, staged
 from .outcome import Folders, Outcome
 
@@ -37,7 +38,7 @@ def _warn_of_earlier(out: Path, patterns: Sequence[str], files: Sequence[str], f
 
 def _compute(job: Any, settings: Settings, stage: Stage, feedback: Feedback) -> Outcome:
     folders = Folders(stage.new, stage.final)
-    if isinstance(settings, BuildGrid):
+    if isinstance(settings, BuildGrid) or (isinstance(settings, Reservoir) and settings.dtm):
         from .metric import in_metres
 
         with in_metres(settings, stage.scratch, stage.new, stage.final, feedback) as metric:

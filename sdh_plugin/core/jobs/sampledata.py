@@ -12,16 +12,20 @@ from rasterio.transform import Affine
 from .. import synthetic
 from ..feedback import Feedback
 from ..maps.vectors import write_features
+from ..records.write import write_csv
 from ..reports.page import Page
 from ..settings.jobfile import FORMAT
 from ..settings.setup import SampleData
 from .outcome import Folders, Outcome
 
-RESULTS = DTM, RECORD, GAUGES, TOWN, JOB = (
+RESULTS = DTM, RECORD, GAUGES, TOWN, RESERVOIR, INFLOW, OUTFLOW, JOB = (
     "synthetic_dtm.tif",
     "synthetic_record.csv",
     "synthetic_gauges.geojson",
     "synthetic_buildings.geojson",
+    "synthetic_reservoir.csv",
+    "synthetic_inflow.geojson",
+    "synthetic_outflow.geojson",
     "floodmap.json",
 )
 EPSG, WEST, SOUTH = 32632, 500_000.0, 4_800_000.0  # open sea, so that nobody takes it for a real place
@@ -47,6 +51,9 @@ def run(settings: SampleData, folders: Folders, feedback: Feedback) -> Outcome:
         for w, s, e, n in synthetic.buildings()
     ]
     write_features(folder / TOWN, crs, [("Polygon", [ring], {"number": i}) for i, ring in enumerate(rings, 1)])
+    write_csv(folder / RESERVOIR, ["level_m", "storage_m3", "outflow_m3s"], synthetic.reservoir())
+    for name, x, fields in ((INFLOW, 0, {"name": "dam"}), (OUTFLOW, synthetic.LENGTH, {"slope": synthetic.SLOPE})):
+        write_features(folder / name, crs, [("LineString", [[WEST + x, SOUTH + y] for y in (760, 120)], fields)])
     job = {"format": FORMAT, "job": "floodmap", "record": RECORD, "dtm": DTM, "point": point, "cell_size_m": 12}
     (folder / JOB).write_text(json.dumps(job, indent=2) + "\n", "utf-8")
 

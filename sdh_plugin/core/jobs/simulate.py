@@ -30,7 +30,7 @@ from ..solver.model import Model, TimeSeries
 from ..terrain.dtm import Dtm
 from ..terrain.overlay import Overlay
 from ..terrain.raster import Raster, Window
-from ..terrain.units import LENGTHS, height_unit
+from ..terrain.units import LENGTHS, STATE_THE_UNIT, height_unit
 from . import buildgrid, capacity, results
 from .outcome import Folders, Outcome
 from .routing import Every, Routing
@@ -71,12 +71,20 @@ def warn_of_short_series(model: Model, start: float, end: float, feedback: Feedb
                     )
 
 
+def _warn_of_late_peaks(feeds: list[Feed], duration: float, feedback: Feedback) -> None:
+    for feed in feeds:
+        if (peak := feed.discharge.times[feed.discharge.values.argmax()]) > duration:
+            feedback.warn(
+                f'The run ends before {feed.name} peaks, at {peak:g} s. To map its flood, raise "duration_s".'
+            )
+
+
 def _heights(path: Path, dtm: Dtm) -> Callable[[Window], np.ndarray]:
     """Return a reader, in metres, of a raster of levels or depths."""
-    overlay, cure = Overlay(path, dtm), "State its unit, as with: gdal_edit -units m"
-    unit = height_unit(overlay.dataset, path, cure)
+    overlay = Overlay(path, dtm)
+    unit = height_unit(overlay.dataset, path, STATE_THE_UNIT)
     if unit is None and dtm.frame.height != 1:
-        raise InputError(f"{path}: states no unit, and could be in metres or in the DTM's unit. {cure}")
+        raise InputError(f"{path}: states no unit, and could be in metres or in the DTM's unit. {STATE_THE_UNIT}")
     return lambda window: overlay.read(window) * LENGTHS[unit or "m"]
 
 
@@ -169,6 +177,7 @@ def run(settings: Simulate, folders: Folders, feedback: Feedback, program: Progr
     site = Site(settings, dtm, sample_terrain(layout, dtm), feedback)
     model = site.model(feeds, [Drain(*pair) for pair in named("outflow", settings.outflows)])
     warn_of_short_series(model, 0, settings.duration_s, feedback)
+    _warn_of_late_peaks(feeds, settings.duration_s, feedback)
     series = len(model.lines) + len(model.sections) + len(model.watched)
     if settings.output_interval_s and settings.output_interval_s < (
         least := settings.duration_s * series / MOST_SAMPLES

@@ -16,7 +16,8 @@ from .. import packages
 def package(name: str) -> dict[str, Any]:
     """Import a package."""
     try:
-        return {"version": str(importlib.import_module(name).__version__)}
+        module = importlib.import_module(name)
+        return {"version": getattr(module, "__version__", None) or metadata.version(name)}
     except ModuleNotFoundError as error:
         return {"problem": "is missing" if error.name == name else f"lacks {error.name}"}
 

@@ -20,7 +20,7 @@ def _classes(classes: Sequence[tuple[float, str, str]]) -> str:
     )
 
 
-def _symbol(name: int, kind: str, **properties: str) -> str:
+def _symbol(name: int, kind: str, /, **properties: str) -> str:
     listed = "".join(f'<Option type="QString" name="{key}" value="{value}"/>' for key, value in properties.items())
     layer = f'<layer class="Simple{kind.capitalize()}" enabled="1"><Option type="Map">{listed}</Option></layer>'
     return f'<symbol name="{name}" type="{kind}" alpha="1">{layer}</symbol>'
@@ -47,6 +47,9 @@ STYLES = {
     "outflows.geojson": _single(_symbol(0, "line", line_color="#ef8a00", line_width="0.8")),
     "flood_outline*.geojson": _single(_symbol(0, "fill", style="no", outline_color="#1a2460", outline_width="0.3")),
     "blocks.geojson": _blocks(),
+    "synthetic_dtm.tif": '<pipe><rasterrenderer type="hillshade" band="1" azimuth="315" angle="45" zfactor="2"/></pipe>',
+    "synthetic_buildings.geojson": _single(_symbol(0, "fill", color="#8d6e63", outline_style="no")),
+    "synthetic_gauges.geojson": _single(_symbol(0, "marker", name="triangle", color="#ffd600", size="4")),
 }
 
 

@@ -24,6 +24,7 @@ SPELLINGS = {
     "us-ft": r"us\W*(?:survey\W*)?f(?:oo|ee)?t|f(?:oo|ee)?t\W*us\b",
     "ft": r"(?:international )?f(?:oo|ee)?t\b",
 }
+STATE_THE_UNIT = "Write its unit into the file, as with: gdal_edit -units m FILE"
 TAG = "SDH_FRAME"
 
 

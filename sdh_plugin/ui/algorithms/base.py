@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import inspect
+import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
-    QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputFile,
     QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
@@ -19,14 +18,20 @@ from qgis.core import (
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFolderDestination,
 )
+from qgis.PyQt.QtGui import QIcon
 
 from ...core.settings.declare import Settings
-from ...core.settings.kinds import WrongValueError
+from .. import batch
 from ..compat import tr
-from ..parameters import marked_up, parameters_for
+from ..exports import Exports
+from ..layers import Result, load_on_completion
+from ..parameters import explanation, marked_up, parameters_for
 from ..values import Values
 from ..worker import run_in_worker
 
+__all__ = ["ICON", "JobAlgorithm", "Result"]
+
+ICON = Path(__file__).parents[2] / "icon.svg"
 GROUPS = {"floodmaps": "Flood maps", "hydrology": "Hydrology", "reservoirs": "Reservoirs", "setup": "Set-up"}
 OUTPUT_TYPES = {
     ".tif": QgsProcessingOutputRasterLayer,
@@ -35,35 +40,16 @@ OUTPUT_TYPES = {
 }
 
 
-class Result(NamedTuple):
-    """A file that is an output of its own, and whether it is added to the project."""
-
-    file: str
-    title: str
-    load: bool = False
-
-
-class Styler(QgsProcessingLayerPostProcessorInterface):
-    """Applies the style that stands beside a result. Processing loads layers without it."""
-
-    alive: ClassVar[list[Styler]] = []  # QGIS holds no Python reference, and would lose one before it fires
-
-    def __init__(self, style: Path) -> None:
-        super().__init__()
-        self.style = style
-        self.alive.append(self)
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        layer.loadNamedStyle(str(self.style))
-        layer.triggerRepaint()
-
-
 class JobAlgorithm(QgsProcessingAlgorithm):
-    """`files` and `numbers` name the outputs. A number's name is its key in the summary, in upper case."""
+    """`files` and `numbers` name the outputs. A number's name is its key in the summary, in upper case.
+
+    The help is the settings' docstring, then `method`, then each setting with its default.
+    """
 
     settings: ClassVar[type[Settings]]
     title: ClassVar[str]
     group_id: ClassVar[str]
+    method: ClassVar[str] = ""
     files: ClassVar[Mapping[str, Result]] = {}
     numbers: ClassVar[Mapping[str, str]] = {}
 
@@ -80,11 +66,20 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         return tr(GROUPS[self.group_id])
 
     def shortHelpString(self) -> str:
-        paragraphs = [
-            *inspect.cleandoc(self.settings.__doc__ or "").split("\n\n"),
-            "Rest the pointer on a parameter for its help.",
-        ]
-        return "".join(f"<p>{marked_up(' '.join(paragraph.split()))}</p>" for paragraph in paragraphs)
+        summary, *more = inspect.cleandoc(self.settings.__doc__ or "").split("\n\n")
+        paragraphs = [summary, *more, *filter(None, inspect.cleandoc(self.method).split("\n\n"))]
+        specs = self.settings.specs().values()
+        text = "".join(f"<p>{marked_up(' '.join(paragraph.split()))}</p>" for paragraph in paragraphs)
+        for title, advanced in ((tr("Parameters"), False), (tr("Advanced parameters"), True)):
+            if listed := "".join(explanation(spec) for spec in specs if spec.advanced == advanced):
+                text += f"<h3>{title}</h3>{listed}"
+        return text
+
+    def shortDescription(self) -> str:
+        return tr(inspect.cleandoc(self.settings.__doc__ or "").split("\n")[0])
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
 
     def createInstance(self) -> JobAlgorithm:
         return type(self)()
@@ -99,7 +94,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder for the results")))
         for name, result in self._all_files().items():
             self.addOutput(OUTPUT_TYPES.get(Path(result.file).suffix, QgsProcessingOutputFile)(name, tr(result.title)))
-        for name, title in self.numbers.items():
+        for name, title in {**self.numbers, "WARNINGS": "Number of warnings"}.items():
             self.addOutput(QgsProcessingOutputNumber(name, tr(title)))
 
     def layers(self, summary: Mapping[str, Any]) -> Iterable[Result]:
@@ -110,32 +105,41 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         """Return the values of any outputs that a subclass has declared itself."""
         return {}
 
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        ok, message = super().checkParameterValues(parameters, context)
+        if not ok:
+            return False, message
+        with tempfile.TemporaryDirectory() as scratch:
+            try:
+                Values(self, parameters, context, Exports(Path(scratch), most_rows=1)).settings()
+            except QgsProcessingException as error:
+                return False, str(error)
+        return True, ""
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self.out = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
+        self.loads = context.project() is not None and not context.expressionContext().hasVariable("model_name")
+        if batch.is_running(feedback):
+            self.out, self.loads = batch.own_folder(self.out, feedback), self.loads and batch.wants_layers()
+        return True
+
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        out, exports, summary = self.out, Exports(self.out), None
         try:
-            settings = self.settings.parse(Values(self, parameters, context).of(self.settings), Path.cwd())
-        except WrongValueError as error:
-            raise QgsProcessingException(str(error)) from None
-        out = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
-        summary = run_in_worker(settings, out, feedback)
+            summary = run_in_worker(Values(self, parameters, context, exports).settings(), out, feedback)
+        finally:
+            if summary is None:
+                exports.discard()
         if summary is None:
             return {}
-        in_model = context.expressionContext().hasVariable("model_name")
-        if context.project() is not None and not in_model:
-            for rank, result in enumerate(self.layers(summary)):
-                _load_on_completion(context, out / result.file, tr(result.title), rank)
         written = {"report.html", "summary.json", *summary["files"]}
+        if self.loads:
+            chosen = [result for result in self.layers(summary) if result.file in written]
+            load_on_completion(context, out, self.displayName(), chosen)
         outputs = {
             name: str(out / result.file) if result.file in written else None
             for name, result in self._all_files().items()
         }
-        numbers = {name: summary[name.lower()] for name in self.numbers}
+        numbers = {name: summary.get(name.lower()) for name in self.numbers}
+        numbers["WARNINGS"] = len(summary["warnings"])
         return {"OUTPUT": str(out), **outputs, **numbers, **self.more_outputs(summary, out)}
-
-
-def _load_on_completion(context: Any, path: Path, title: str, rank: int) -> None:
-    details = QgsProcessingContext.LayerDetails(title, context.project(), title)
-    details.forceName = True
-    details.layerSortKey = rank  # heeded from QGIS 3.32 on
-    if path.with_suffix(".qml").exists():
-        details.setPostProcessor(Styler(path.with_suffix(".qml")))
-    context.addLayerToLoadOnCompletion(str(path), details)

@@ -6,34 +6,72 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingOutputMultipleLayers, QgsProcessingOutputRasterLayer
+from qgis.core import (
+    QgsProcessingOutputMultipleLayers,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputRasterLayer,
+    QgsProcessingOutputString,
+)
 
 from ...core.settings.floodmap import FloodMap
 from ..compat import tr
 from .base import JobAlgorithm, Result
+from .hydrographs import peaks_in_words
+
+SINGLE_MAPS = {
+    "DEPTH_1": "Maximum depth of the first return period",
+    "DEPTH_2": "Maximum depth of the second return period",
+    "DEPTH_3": "Maximum depth of the third return period",
+}
+OF_THE_LONGEST = {
+    "FLOODED_AREA_M2": "Flooded area of the longest return period (m2)",
+    "MAX_DEPTH_M": "Greatest depth of the longest return period (m)",
+}
 
 
 class FloodMapAlgorithm(JobAlgorithm):
     """The one-click job."""
 
     settings, title, group_id = FloodMap, "Flood map", "floodmaps"
+    method = """
+        A Synthetic Design Hydrograph is fitted to the record for each return period. Each is routed over the DTM with
+        the 2D shallow-water equations, from steady flow. The gauge's discharges are used unscaled, and the DTM as it
+        is: a river without its bed holds too little. The log and the report say all that was chosen.
+    """
     files = {
         "HYDROGRAPHS": Result("hydrographs.csv", "Hydrographs"),
         "INFLOW_LINES": Result("inflows.geojson", "Inflow lines", load=True),
         "OUTFLOW_LINES": Result("outflows.geojson", "Outflow lines", load=True),
         "BLOCK_LAYER": Result("blocks.geojson", "Grid blocks"),
     }
-    numbers = {"VOLUME_ERROR": "Volume error", "CELLS": "Cells"}
+    numbers = {"VOLUME_ERROR": "Volume error", "CELLS": "Cells", "CELL_SIZE_M": "Finest cell size (m)"}
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputMultipleLayers("DEPTH_MAPS", tr("Maximum depths")))
         self.addOutput(QgsProcessingOutputRasterLayer("MAX_DEPTH", tr("Maximum depth of the longest return period")))
+        for name, title in SINGLE_MAPS.items():
+            self.addOutput(QgsProcessingOutputRasterLayer(name, tr(title)))
+        self.addOutput(QgsProcessingOutputString("PEAKS_M3S", tr("Peaks by return period")))
+        for name, title in OF_THE_LONGEST.items():
+            self.addOutput(QgsProcessingOutputNumber(name, tr(title)))
 
     def layers(self, summary: Mapping[str, Any]) -> Iterable[Result]:
-        depths = [Result(f"max_depth_T{t}.tif", tr("Maximum depth, {} years").format(t)) for t in summary["peaks_m3s"]]
-        return [*reversed(depths), *super().layers(summary)]
+        """Only the largest flood is shown, since a smaller one drawn over it would hide its depths."""
+        depths = [
+            Result(f"max_depth_T{period}.tif", tr("Maximum depth, {} years").format(period), shown=not rank)
+            for rank, period in enumerate(reversed(summary["peaks_m3s"]))
+        ]
+        return [*depths, *super().layers(summary)]
 
     def more_outputs(self, summary: Mapping[str, Any], out: Path) -> dict[str, Any]:
         maps = [str(out / f"max_depth_T{period}.tif") for period in summary["peaks_m3s"]]
-        return {"DEPTH_MAPS": maps, "MAX_DEPTH": maps[-1]}
+        *_, longest = summary["runs"].values()
+        return {
+            "DEPTH_MAPS": maps,
+            "MAX_DEPTH": maps[-1],
+            **dict.fromkeys(SINGLE_MAPS),
+            **dict(zip(SINGLE_MAPS, maps)),
+            "PEAKS_M3S": peaks_in_words(summary),
+            **{name: longest[name.lower()] for name in OF_THE_LONGEST},
+        }

@@ -1,13 +1,32 @@
 """Design hydrographs."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingOutputString
+
 from ...core.settings.hydrology import Hydrographs
+from ..compat import tr
 from .base import JobAlgorithm, Result
+
+
+def peaks_in_words(summary: Mapping[str, Any]) -> str:
+    """Return the peaks as one line, for the summary of a batch."""
+    return "; ".join(tr("{} years: {:.5g} m3/s").format(*pair) for pair in summary["peaks_m3s"].items())
 
 
 class HydrographsAlgorithm(JobAlgorithm):
     """Synthetic Design Hydrographs from a record."""
 
     settings, title, group_id = Hydrographs, "Design hydrographs", "hydrology"
+    method = """
+        Each year's largest flood gives its peak and its largest mean discharge over a range of durations. A
+        distribution fitted to the peaks gives the peak of each return period. The fall of the mean discharge with
+        duration, and the peak's position within each duration, give the hydrograph's shape.
+    """
     files = {
         "HYDROGRAPHS": Result("hydrographs.csv", "Hydrographs"),
         "LOWER": Result("hydrographs_lower.csv", "Hydrographs at the lower bound"),
@@ -15,3 +34,10 @@ class HydrographsAlgorithm(JobAlgorithm):
         "QUANTILES": Result("quantiles.csv", "Peaks and their intervals"),
     }
     numbers = {"YEARS": "Years used"}
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        self.addOutput(QgsProcessingOutputString("PEAKS_M3S", tr("Peaks by return period")))
+
+    def more_outputs(self, summary: Mapping[str, Any], out: Path) -> dict[str, Any]:
+        return {"PEAKS_M3S": peaks_in_words(summary)}

@@ -8,6 +8,13 @@ class SimulateAlgorithm(JobAlgorithm):
     """One 2D run with the user's own boundaries."""
 
     settings, title, group_id = Simulate, "Simulate", "floodmaps"
+    method = """
+        Finite volumes of second order, with wetting and drying and Manning's friction, on an OpenCL device. The time
+        step is chosen for you. The maps hold the maxima of every step, on the DTM's own pixels.
+
+        Lines come from layers whose fields are named below. Plugins > SDH design floods > Add empty model layers
+        makes them.
+    """
     files = {
         "MAX_DEPTH": Result("max_depth.tif", "Maximum depth", load=True),
         "MAX_LEVEL": Result("max_level.tif", "Maximum level"),
@@ -23,4 +30,9 @@ class SimulateAlgorithm(JobAlgorithm):
         "FLOW_SERIES": Result("flows.csv", "Discharge through boundaries and structures"),
         "MESH": Result("mesh.nc", "Flow through time"),
     }
-    numbers = {"VOLUME_ERROR": "Volume error", "CELLS": "Cells"}
+    numbers = {
+        "VOLUME_ERROR": "Volume error",
+        "CELLS": "Cells",
+        "FLOODED_AREA_M2": "Flooded area (m2)",
+        "MAX_DEPTH_M": "Greatest depth (m)",
+    }
