@@ -139,7 +139,7 @@ def test_the_storage_of_a_cone_is_measured_on_a_dtm(tmp_path, keys):
         "outlets": outlets,
         "dtm": write_raster(tmp_path / "z.tif", z, 2),
     }
-    rows = pd.read_csv(run(tmp_path, "routereservoir", **given).folder / "reservoir.csv").query("101 < level_m < 109")
+    rows = pd.read_csv(run(tmp_path, "routereservoir", **given).folder / "table_used.csv").query("101 < level_m < 109")
     depth = rows.level_m.to_numpy() - 100
     assert rows.storage_m3.to_numpy() == pytest.approx(np.pi * 2500 * depth**3 / 3, rel=3e-3)
     expected = 0.6 * np.pi / 4 * np.sqrt(2 * 9.81 * (depth - 0.5)) + 34 * np.maximum(depth - 6, 0) ** 1.5
@@ -160,11 +160,18 @@ def test_two_pools_agree_with_scipy_through_drowning_and_backflow():
         return [(np.interp(time, times, flows) - out[0] - over) / 1e5, (over - out[1]) / 3e5]
 
     routed = route_two_pools(tank(1e5, [gate]), tank(3e5, [drain]), link, times, flows, (0.5, 0))
-    exact = solve_ivp(change, (0, 4e5), [0.5, 0], t_eval=routed.times, rtol=1e-6, atol=1e-6).y
+    exact = solve_ivp(change, (0, 4e5), [0.5, 0], "LSODA", t_eval=routed.times, rtol=1e-6, atol=1e-6).y
     assert exact[1].max() > 3 and (exact[1] - exact[0])[exact[1] > 2].max() > 0.05
     assert np.array([routed.levels(0), routed.levels(1)]) == pytest.approx(exact, abs=3e-3)
     assert routed.volume_error < 1e-4
     assert exchange(link, 3, 1) == pytest.approx(51) == -exchange(link, 1, 3)
+
+
+def test_small_pools_over_a_deeply_drowned_spillway_act_as_one():
+    first = Pool.from_rows("", np.array([0, 5, 7.0]), np.array([0, 5, 7.0]) * 2e4, np.array([0, 0, 100.0]))
+    routed = route_two_pools(first, tank(4e4), Spillway(0, 500, 1.7), TIMES, FLOWS, (5, 5))
+    assert routed.outflows == pytest.approx(linear_outflow(routed.times, 1200), abs=0.01)
+    assert len(routed.times) < 2000  # Runge-Kutta alone is stable only in steps of under a tenth of a second
 
 
 def test_two_closed_pools_end_level(tmp_path, keys):

@@ -80,10 +80,10 @@ def test_the_inverse_finds_the_papers_reservoir(tmp_path):
     summary = run(tmp_path, "sizereservoir", **SITE, **MODEL, target_peak_m3s=90.7, threshold_m3s=45).summary
     assert (summary["online_constant_h"], summary["online_volume_m3"]) == pytest.approx((1.1, 3960 * 90.7), rel=3e-3)
     x, scale = (90.7 - 45), 2 * 0.32 * 16.8 * 44.6 / 3.6
-    beyond = np.exp(-(3 * 90.7 + 2 * summary["offline_constant_h"] * x) / scale)  # eq. 13
+    beyond = np.exp(-(3 * 90.7 + 2 * summary["offline_paper_constant_h"] * x) / scale)  # eq. 13
     assert beyond / (1 + 19.8 * 45 / scale) / (1 + 19.8 * x / scale) == pytest.approx(1 / 500)
-    assert summary["offline_integrated"]["peaks_m3s"]["100"] == pytest.approx(90.7)
-    assert "overrates" in summary["warnings"][0]
+    assert summary["offline"]["peaks_m3s"]["100"] == pytest.approx(90.7)
+    assert summary["offline_volume_m3"] > summary["offline_paper_volume_m3"] and "eq. 13" in summary["warnings"][0]
 
 
 def test_a_small_cut_is_not_said_to_need_no_storage(tmp_path):

@@ -76,10 +76,7 @@ def run(settings: Continuous, folders: Folders, feedback: Feedback) -> Outcome:
     times, flows = longrun.discharge(catchment, fitted.runoff, years.hours)
     feedback.progress(0.7)
 
-    def stamps(seconds: np.ndarray) -> np.ndarray:
-        return np.rint(years.rain.start + seconds).astype(np.int64).astype("datetime64[s]").astype(str)
-
-    cases, floods, series = {}, [], {"time": stamps(times)}
+    cases, floods, series = {}, [], {"time": pools.stamps(years.rain.start + times)}
     summary: dict[str, Any] = {"years": len(years.names), **rainfed.model_summary(fitted.model), "beyond_table": False}
     for name, pool, threshold in [("inflow", None, 0.0), *reservoirs]:
         passage, constant = longrun.Passage(times, flows, 0 * flows), 0.0
@@ -103,9 +100,8 @@ def run(settings: Continuous, folders: Folders, feedback: Feedback) -> Outcome:
         if pool:
             summary[name].update(constant_h=constant, largest_volume_m3=float(passage.stored.max()))
         series[f"{name}_m3s"] = np.interp(times, passage.times, passage.flows).round(6)
-        floods.append(
-            (np.full(len(crests), name), stamps(passage.times[crests]), among, ranked, passage.stored[crests])
-        )
+        when = pools.stamps(years.rain.start + passage.times[crests])
+        floods.append((np.full(len(crests), name), when, among, ranked, passage.stored[crests]))
 
     header = "series", "time", "return_period", "peak_m3s", "stored_m3"
     pools.write_columns(folders.staging / "floods.csv", dict(zip(header, map(np.concatenate, zip(*floods)))))

@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..frequency.analysis import as_peaks
-from ..frequency.distributions import Distribution
+from ..frequency.analysis import analyse, as_peaks, sample_floods
 from ..frequency.estimators import Method, fit
-from ..frequency.floods import annual_maxima
 from ..records.record import read_record, stamp
 from ..records.write import by_period
 from ..reports import dams as report
@@ -24,6 +23,7 @@ from ..reservoir.pool import Pool
 from ..reservoir.risk import Regression, draw_pairs, equal_level_curves, once_in, period_of
 from ..reservoir.separation import separate_floods
 from ..settings.dams import DamRisk
+from ..settings.hydrology import Frequency
 from . import pools
 from .outcome import Folders, Outcome
 
@@ -31,21 +31,21 @@ RESULTS = ("frequency.csv", "curves.csv", "observed.csv", "synthetic.csv", "spil
 FEWEST_FLOODS = 10
 DESIGN_POINTS = (1, 6, 12, 18, 23)  # of a curve: sharper than 94, 74, 50, 26 and 6 % of the floods at its level
 VOLUME_MISMATCH = 1.25
-
-
-def _margin(values: np.ndarray, skewness: float | None, what: str, settings: DamRisk) -> Distribution:
-    fitted = fit(settings.distribution, values, Method(skewness=skewness))
-    if fitted is None or fitted.quantile(2) <= 0:
-        raise InputError(
-            f'{settings.record.name}: {settings.distribution} does not fit its {what}. Choose another "distribution".'
-        )
-    return fitted
+UNLIKELY = 0.05
 
 
 def sample_of(settings: DamRisk, feedback: Feedback) -> Sample:
     """Read the record, separate its floods, and fit their margins and their regression."""
     record = read_record(settings, feedback)
-    maxima = as_peaks(annual_maxima(record, settings.year_start_month, feedback), record, settings.area_km2, feedback)
+    fitting = Frequency(
+        record=settings.record,
+        return_periods=tuple(sorted({*settings.return_periods, settings.design_period})),
+        distribution=settings.distribution,
+        year_start_month=settings.year_start_month,
+        regional_skewness=settings.regional_skewness,
+        seed=settings.seed,
+    )
+    maxima = as_peaks(sample_floods(record, fitting, feedback), record, settings.area_km2, feedback)
     floods = separate_floods(record, maxima, feedback, settings.recession_per_h, settings.flood_rise / 100)
     if len(floods) < FEWEST_FLOODS:
         raise InputError(
@@ -53,22 +53,23 @@ def sample_of(settings: DamRisk, feedback: Feedback) -> Sample:
             "record."
         )
     peaks, volumes = np.array([(flood.peak, flood.volume) for flood in floods]).T
-    margins = (
-        _margin(maxima.peaks, settings.regional_skewness, "peaks", settings),
-        _margin(volumes, settings.regional_volume_skewness, "volumes", settings),
-    )
+    analysis = analyse(maxima, fitting, feedback)
+    margin = fit(settings.distribution, volumes, Method(skewness=settings.regional_volume_skewness))
+    if margin is None or analysis.distribution.quantile(2) <= 0 or not np.ptp(peaks):
+        raise InputError(
+            f'{record.name}: {settings.distribution} does not fit its floods. Choose another "distribution".'
+        )
     local = used = Regression.fitted(peaks, volumes)
     if settings.regional_a is not None:
         regional = Regression(settings.regional_a, settings.regional_b or 0, settings.regional_sigma or 0)
         used = regional.at_site(peaks.mean(), volumes.mean())
-    if settings.design_period > 4 * len(floods):
+    if (period := settings.design_period) > len(floods):
         feedback.warn(
-            f"{settings.design_period:g} years is far beyond the {len(floods)} of the record. The synthetic floods add "
-            "no knowledge to it: try another distribution or a regional skewness to see how much the level can move."
+            f"The {period:g}-year peak lies between {analysis.lower[period]:,.0f} and {analysis.upper[period]:,.0f} "
+            "m3/s "
+            f"({analysis.confidence:g} % interval). The levels rest on the best estimate, and are as uncertain."
         )
-    if margins[0].upper_bound < maxima.peaks.max():
-        feedback.warn('The fitted peaks never reach the largest observed. Choose another "distribution".')
-    return Sample(floods, maxima.peaks, *margins, local, used)
+    return Sample(floods, maxima.peaks, analysis.distribution, margin, local, used)
 
 
 def _start(pool: Pool, settings: DamRisk, feedback: Feedback) -> float:
@@ -107,7 +108,7 @@ def _choose(trials: list[Trial], settings: DamRisk, feedback: Feedback) -> tuple
     return shown, shortest.length if shortest else None
 
 
-def _warn(sample: Sample, floods: Ensemble, trial: Trial, period: float, feedback: Feedback) -> None:
+def _warn(sample: Sample, floods: Ensemble, trial: Trial, observed: Peaks, period: float, feedback: Feedback) -> None:
     """Say where the synthetic floods may not stand for the river's."""
     years = min(period, len(sample.floods))
     for checked in sorted({period, years}):
@@ -118,6 +119,14 @@ def _warn(sample: Sample, floods: Ensemble, trial: Trial, period: float, feedbac
                 f"observed volumes, so the levels may be too {'high' if ratio > 1 else 'low'}. Try a regional "
                 "regression."
             )
+    highest = np.sort(observed.levels)[::-1][: len(sample.floods) // 10 + 1]
+    shares = np.array([np.mean(trial.peaks.levels >= level - pools.SLACK) for level in highest])
+    chances = special.bdtrc(np.arange(len(highest)), len(sample.floods), shares)  # of so many years or more
+    if chances[rank := int(chances.argmin())] < UNLIKELY:
+        feedback.warn(
+            f"{rank + 1} of the observed floods reach {highest[rank]:.2f} m, where the synthetic ones would give "
+            f"{shares[rank] * len(sample.floods):.1f} in as many years. The levels may be too low."
+        )
     if (share := trial.peaks.rising[trial.peaks.levels >= trial.level].mean()) > 0.2:
         feedback.warn(
             f"In {share:.0%} of the floods that pass the design level, the water is still rising when the flood "
@@ -184,9 +193,9 @@ def run(settings: DamRisk, folders: Folders, feedback: Feedback) -> Outcome:
             pools.beyond_table(
                 pool, np.array([trial.level]), f"With {trial.length:g} m of spillway, the design flood", feedback
             )
-    _warn(sample, floods, shown, design, feedback)
 
     observed = route_all(pool, Ensemble.shaped(sample.floods, sample.peaks, sample.volumes), start)
+    _warn(sample, floods, shown, observed, design, feedback)
     curves = equal_level_curves(pool, start, floods, shown.peaks.levels, periods)
     frequency = {
         "level_m": levels,

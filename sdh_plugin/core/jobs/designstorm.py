@@ -12,7 +12,7 @@ from ..reports import storms as report
 from ..reports.page import Page
 from ..reports.storms import Outflow
 from ..reservoir.analytical import falling_root
-from ..reservoir.catchment import DesignFlood
+from ..reservoir.catchment import Catchment, DesignFlood, design_flood
 from ..reservoir.longrun import pass_through
 from ..reservoir.pool import Pool
 from ..reservoir.storms import DepthCurve, annual_depths, fit_depth_curve
@@ -21,6 +21,7 @@ from . import pools, rainfed
 from .outcome import Folders, Outcome
 
 RESULTS = ("hydrographs.csv", "hyetographs.csv", "peaks.csv", "rain_maxima.csv")
+SENSITIVE = 1.25  # the ratio of a longer storm's peak that earns a warning
 
 
 def storm_outflow(floods: Mapping[float, DesignFlood], pool: Pool, threshold: float) -> Outflow:
@@ -59,6 +60,18 @@ def _outflows(floods: Mapping[float, DesignFlood], settings: DesignStorm, feedba
     }
 
 
+def _warn_of_short_storm(
+    catchment: Catchment, curve: DepthCurve, period: float, flood: DesignFlood, position: float, feedback: Feedback
+) -> None:
+    """Say how much the peak owes to the storm's length, since a longer one wets the catchment before its peak."""
+    hours = max(2 * flood.step * len(flood.rain), min(24.0, 100 * catchment.concentration_h))
+    if (longer := design_flood(catchment, curve, period, hours, position).flows.max()) > SENSITIVE * flood.flows.max():
+        feedback.warn(
+            f"A storm of {hours:.3g} h would give a {period:g}-year peak of {longer:,.4g} m3/s, not "
+            f'{flood.flows.max():,.4g}. Choose "storm_length_h" with care, or check by continuous simulation.'
+        )
+
+
 def run(settings: DesignStorm, folders: Folders, feedback: Feedback) -> Outcome:
     """Make each return period's storm and its flood."""
     catchment, periods, folder = rainfed.catchment_of(settings, feedback), rainfed.periods_of(settings), folders.staging
@@ -76,6 +89,8 @@ def run(settings: DesignStorm, folders: Folders, feedback: Feedback) -> Outcome:
             feedback.warn('The time of concentration lies outside "durations_h", so the rain is extrapolated to it.')
     feedback.progress(0.7)
     floods = rainfed.design_floods(catchment, curve, periods, settings, feedback)
+    if not settings.storm_length_h:
+        _warn_of_short_storm(catchment, curve, periods[-1], floods[periods[-1]], settings.storm_peak_share, feedback)
     pools.write_floods(
         folder / "hydrographs.csv", {t: (f.seconds - f.seconds[f.flows.argmax()], f.flows) for t, f in floods.items()}
     )

@@ -124,6 +124,11 @@ def beyond_table(pool: Pool, levels: np.ndarray, what: str, feedback: Feedback) 
     return bool(above or below)
 
 
+def stamps(seconds: np.ndarray) -> np.ndarray:
+    """Return seconds since 1970 in ISO 8601."""
+    return np.rint(seconds).astype(np.int64).astype("datetime64[s]").astype(str)
+
+
 def write_columns(path: Path, columns: Mapping[str, Any]) -> None:
     """Write columns of text or of numbers. An unknown number is an empty cell."""
     texts = [

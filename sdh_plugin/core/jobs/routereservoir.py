@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Optional
 
 import numpy as np
+from scipy import special
 
 from ..errors import InputError
 from ..feedback import Feedback
@@ -25,7 +26,9 @@ from . import pools
 from .hydrographs import design_from
 from .outcome import Folders, Outcome
 
-RESULTS = ("outflow.csv", "routing.csv", "reservoir.csv", "offline_reservoir.csv", "history.csv", "annual_peaks.csv")
+UNLIKELY = 0.01
+TABLES = ("table_used.csv", "offline_table_used.csv")
+RESULTS = ("outflow.csv", "routing.csv", *TABLES, "history.csv", "annual_peaks.csv")
 Floods = dict[Optional[float], tuple[np.ndarray, np.ndarray]]
 
 
@@ -59,25 +62,37 @@ def _read_inflow(path: Path, settings: RouteReservoir, feedback: Feedback) -> Fl
     steps = np.diff(record.times)
     if record.even and steps.max() > 1.5 * record.step:
         feedback.warn(f"{path.name}: gaps of up to {duration(steps.max())} are bridged with straight lines.")
+    if record.daily:
+        feedback.warn(
+            f"{path.name} holds daily values, which miss the true peak. A small reservoir's level comes out low."
+        )
     feedback.info(f"Time 0 is {stamp(record.times[0])}.")
     return {None: (record.times - record.times[0], record.values)}
 
 
-def _judge(routed: Routed, name: str, steady: bool, feedback: Feedback) -> bool:
+def _judge(routings: dict[float | None, Routed], steady: bool, feedback: Feedback) -> bool:
     """Warn where a flood's peak level is not what it seems. Return whether a level lies beyond a table."""
-    stored = routed.storages.sum(axis=0)
-    if stored.argmax() == len(stored) - 1 and routed.inflows[-1] > 1.01 * routed.outflows[-1]:
+    rising, beyond = [], False
+    for period, routed in routings.items():
+        stored, pool = routed.storages.sum(axis=0), routed.pools[0]
+        if stored.argmax() == len(stored) - 1 and routed.inflows[-1] > 1.01 * routed.outflows[-1]:
+            rising.append(period)
+        used = routed.storages[0] - pool.storage(min(pool.steady_level(0), pool.top))
+        if steady and used[0] > used.max() / 2 > 0:
+            feedback.warn(
+                "A steady start fills over half of the storage that the flood uses. If the reservoir is kept lower "
+                'before floods, set "initial_level_m".'
+            )
+        name = "The flood" if period is None else f"The {period:g}-year flood"
+        for number, pool in enumerate(routed.pools):
+            beyond |= pools.beyond_table(pool, routed.levels(number), name, feedback)
+    if rising:
+        which = "" if None in rising else f" of {', '.join(f'{period:g}' for period in rising)} years"
         feedback.warn(
-            f"{name} ends while the water still rises, so the true peak is higher. Give a longer flood (for design "
-            'hydrographs, a longer "max_duration_h"), or set "drain_h".'
+            f"The flood{which} ends while the water still rises, so the true peak is higher. Give a longer flood (for "
+            'design hydrographs, a longer "max_duration_h"), or set "drain_h".'
         )
-    first, empty = routed.storages[0], routed.pools[0].storage(routed.pools[0].steady_level(0))
-    if steady and first[0] - empty > (first.max() - empty) / 2 > 0:
-        feedback.warn(
-            "A steady start fills over half of the storage that the flood uses. If the reservoir is kept lower before "
-            'floods, set "initial_level_m".'
-        )
-    return sum(pools.beyond_table(pool, routed.levels(n), name, feedback) for n, pool in enumerate(routed.pools)) > 0
+    return beyond
 
 
 def _series(routed: Routed) -> dict[str, np.ndarray]:
@@ -124,18 +139,29 @@ def _route_record(record: Record, system: System, feedback: Feedback) -> Routed:
     return Routed(parts[0].pools, *joined)
 
 
-def _history(record: Record, system: System, month: int, folder: Path, feedback: Feedback) -> dict[str, np.ndarray]:
-    """Route a record and write it. Return each complete year's peaks."""
-    routed, floods = _route_record(record, system, feedback), annual_maxima(record, month, Feedback())
-    series, own = _series(routed), np.searchsorted(routed.times, record.times).clip(max=len(routed.times) - 1)
-    stamps = record.times.astype(np.int64).astype("datetime64[s]").astype(str)
-    pools.write_columns(folder / "history.csv", {"time": stamps, **{k: v[own] for k, v in series.items()}})
+def _history(routed: Routed, record: Record, month: int, folder: Path) -> dict[str, np.ndarray]:
+    """Write a routed record at its own times. Write and return each complete year's peaks."""
+    series, floods = _series(routed), annual_maxima(record, month, Feedback())
+    own = np.searchsorted(routed.times, record.times).clip(max=len(routed.times) - 1)
+    pools.write_columns(
+        folder / "history.csv", {"time": pools.stamps(record.times), **{k: v[own] for k, v in series.items()}}
+    )
     spans = np.searchsorted(routed.times, np.asarray(floods.spans))
     peaks = {key: np.array([values[first:end].max() for first, end in spans]) for key, values in series.items()}
     pools.write_columns(folder / "annual_peaks.csv", {"year": floods.names, **peaks})
-    for number, pool in enumerate(routed.pools):
-        pools.beyond_table(pool, routed.levels(number), "The record", feedback)
     return peaks
+
+
+def _warn_of_low_design(levels: np.ndarray, routings: dict[float | None, Routed], feedback: Feedback) -> None:
+    """Say if the record passes a design flood's level far more often than its return period allows."""
+    for period, routed in reversed(routings.items()):
+        count = int(np.sum(levels > routed.levels().max() + pools.SLACK))
+        if period and count and special.bdtrc(count - 1, len(levels), 1 / period) < UNLIKELY:
+            feedback.warn(
+                f"The routed record passes the level of the {period:g}-year design flood in {count} of {len(levels)} "
+                "years. The design floods are too short or start too low for this reservoir."
+            )
+            return
 
 
 def run(settings: RouteReservoir, folders: Folders, feedback: Feedback) -> Outcome:
@@ -149,26 +175,29 @@ def run(settings: RouteReservoir, folders: Folders, feedback: Feedback) -> Outco
         design = design_from(settings, feedback.part(0, 0.3))
         floods = {period: (3600 * design.waves.times, design.waves.flows(period)) for period in design.waves.peaks}
 
-    routings, beyond = {}, False
+    routings = {}
     for period, (times, flows) in floods.items():
         if settings.drain_h:
             times, flows = np.r_[times, times[-1] + 3600 * settings.drain_h], np.r_[flows, flows[-1]]
         routings[period] = system.route(times, flows, feedback)
-        name = "The flood" if period is None else f"The {period:g}-year flood"
-        beyond |= _judge(routings[period], name, settings.initial_level_m is None, feedback)
-    summary = {**_write_floods(routings, folders.staging), "beyond_table": beyond}
+    summary = _write_floods(routings, folders.staging)
+    summary["beyond_table"] = _judge(routings, settings.initial_level_m is None, feedback)
     used = next(iter(routings.values())).pools
-    for name, pool in zip(("reservoir.csv", "offline_reservoir.csv"), used):
+    for name, pool in zip(TABLES, used):
         rows = {"level_m": pool.levels, "storage_m3": pool.storages, "outflow_m3s": pool.outflows}
         pools.write_columns(folders.staging / name, rows)
 
     page = Page(f"Routing of {(settings.inflow or settings.record).name} through {online.name}")
     report.add_routings(page, routings)
     if design:
-        peaks = _history(design.record, system, settings.year_start_month, folders.staging, feedback.part(0.4, 0.9))
+        history = _route_record(design.record, system, feedback.part(0.4, 0.9))
+        peaks = _history(history, design.record, settings.year_start_month, folders.staging)
+        _warn_of_low_design(peaks["level_m"], routings, feedback)
         report.add_history(page, peaks, routings)
-        summary.update(years=len(peaks["level_m"]), history={f"peak_{k}": float(v.max()) for k, v in peaks.items()})
-        summary["beyond_table"] |= bool(peaks["level_m"].max() > online.top + pools.SLACK)
+        summary["years"] = len(peaks["level_m"])
+        summary["history"] = {f"peak_{key}": float(values.max()) for key, values in _series(history).items()}
+        for number, pool in enumerate(used):
+            summary["beyond_table"] |= pools.beyond_table(pool, history.levels(number), "The record", feedback)
     for number, pool in enumerate(used):
         report.add_pool(page, pool, max(routed.levels(number).max() for routed in routings.values()))
     return Outcome(page, summary)

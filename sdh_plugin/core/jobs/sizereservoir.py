@@ -7,19 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..feedback import Feedback
 from ..reports import storms as report
 from ..reports.page import Page
+from ..reports.reservoirs import amount
 from ..reports.storms import Outflow
 from ..reservoir.analytical import StormModel
 from ..settings.storms import SizeReservoir
 from . import rainfed
 from .outcome import Folders, Outcome
-from .pools import write_columns
+from .pools import stamps, write_columns
 
 RESULTS = ("peaks.csv", "storms.csv", "sizes.csv")
 EFFICIENCIES = np.arange(5, 85, 5) / 100
-NOTABLE = 0.03  # the share by which the two off-line peaks may differ without a warning
+NOTABLE = 0.03  # the share by which the two off-line forms may differ without a warning
 
 
 def analytical_outflow(
@@ -36,30 +38,30 @@ def analytical_outflow(
 def _offline(
     model: StormModel, settings: SizeReservoir, threshold: float, target: float | None, feedback: Feedback
 ) -> dict[str, Outflow]:
-    """Return the off-line reservoir by the chosen form, and by the integrated one if that is another."""
+    """Return the off-line reservoir by the chosen form, and by the other beside it."""
     periods, design = rainfed.periods_of(settings), settings.design_period
 
     def outflow(integrated: bool) -> Outflow:
         sized = model.offline_constant_for(design, target, threshold, integrated) if target else 0.0
         return analytical_outflow(model, periods, settings.offline_constant_h or sized, threshold, integrated)
 
-    paper, exact = outflow(False), outflow(True)
-    if settings.offline_form == "integrated":
-        return {"offline": exact}
-    if not paper.constant:
-        feedback.warn(
-            "The paper's off-line form meets the target with no storage at all, so the integrated one is used."
+    forms = {"paper": outflow(False), "integrated": outflow(True)}
+    paper, exact = forms.values()
+    used = settings.offline_form or ("integrated" if exact.constant > paper.constant else "paper")
+    if not forms[used].constant:
+        raise InputError(
+            'The paper\'s off-line form meets the target with no storage at all. Leave "offline_form" out.'
         )
-        return {"offline": exact}
-    lead, cure = (
-        "The paper's off-line form overrates the reservoir: the same storms, integrated,",
-        'See "offline_form".',
-    )
     if target:
-        feedback.warn(f"{lead} need {exact.volumes[design]:,.0f} m3, not {paper.volumes[design]:,.0f}. {cure}")
-    elif (high := exact.peaks[periods[-1]]) > (1 + NOTABLE) * (low := paper.peaks[periods[-1]]):
-        feedback.warn(f"{lead} give {high:,.4g} m3/s in {periods[-1]:g} years, not {low:,.4g}. {cure}")
-    return {"offline": paper, "offline_integrated": exact}
+        unit, sizes = "m3", (paper.volumes[design], exact.volumes[design])
+    else:
+        unit, sizes = f"m3/s in {periods[-1]:g} years", (paper.peaks[periods[-1]], exact.peaks[periods[-1]])
+    if max(sizes) > (1 + NOTABLE) * min(sizes):
+        feedback.warn(
+            f"Off-line, the paper's eq. 13 gives {amount(sizes[0])} {unit}, and the same storms integrated give "
+            f'{amount(sizes[1])}. The "offline_form" used is {used}.'
+        )
+    return {"offline": forms.pop(used), **{f"offline_{name}": other for name, other in forms.items() if other.constant}}
 
 
 def _sizes(model: StormModel, settings: SizeReservoir) -> dict[str, np.ndarray]:
@@ -96,7 +98,7 @@ def _model(settings: SizeReservoir, folder: Path, page: Page, feedback: Feedback
     feedback.progress(0.6)
     fitted = rainfed.fit_storms(years, catchment, settings, feedback)
     storms, rain = fitted.storms, years.rain
-    starts = (rain.start + rain.step * storms.rows[:, 0]).astype(np.int64).astype("datetime64[s]").astype(str)
+    starts = stamps(rain.start + rain.step * storms.rows[:, 0])
     write_columns(folder / "storms.csv", {"start": starts, "depth_mm": storms.depths, "duration_h": storms.hours})
     if not settings.runoff_coefficient:
         feedback.warn(

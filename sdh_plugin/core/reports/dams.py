@@ -122,6 +122,15 @@ def add_spillways(page: Page, trials: Sequence[Trial], settings: DamRisk) -> Non
     page.figure(figure, "Level and release by the spillway's length. Any limits are dashed.")
 
 
+def _smoothed(curve: Ensemble) -> tuple[np.ndarray, np.ndarray]:
+    """Return peaks and hm3 along a line through floods that scatter because each has its own shape."""
+    ratios = np.log(curve.volumes / curve.peaks)
+    along = np.linspace(ratios.min(), ratios.max(), 60)
+    degree = min(3, len(np.unique(ratios.round(2))) - 1)
+    peaks = np.exp(np.polyval(np.polyfit(ratios - along[0], np.log(curve.peaks), degree), along - along[0]))
+    return peaks, peaks * np.exp(along) / HM3
+
+
 def add_curves(
     page: Page,
     sample: Sample,
@@ -139,7 +148,8 @@ def add_curves(
     ends = np.array([sample.peaks.min(), sample.peaks.max()])
     axes.plot(ends, sample.used.volume(ends) / HM3, "--", color="#1c2733", linewidth=1, label="Regression")
     for period, curve in curves.items():
-        axes.plot(curve.peaks, curve.volumes / HM3, label=f"{period:g} years")
+        (line,) = axes.plot(*_smoothed(curve), label=f"{period:g} years")
+        axes.plot(curve.peaks, curve.volumes / HM3, ".", color=line.get_color(), ms=4)
     sizes = np.array([(flows.max(), volume(times, flows) / HM3) for times, flows in waves]).reshape(-1, 2)
     axes.plot(*sizes.T, "*", color="#1c2733", ms=8, label="Design floods")
     log_scale(axes, "x", (1, 3))
@@ -151,7 +161,8 @@ def add_curves(
     page.heading("Floods of equal return period")
     page.figure(
         figure,
-        "The floods on a curve reach the same level. Where it is flat the volume decides, and where steep the peak.",
+        "The dots of a colour reach the same level, each with its own shape. Where their curve is flat the volume "
+        "decides, and where steep the peak.",
     )
     if waves:
         figure, axes = canvas(right=0.85)
@@ -169,7 +180,6 @@ def add_curves(
 def add_margins(page: Page, sample: Sample, floods: Ensemble, longest: float) -> None:
     """Add the synthetic peaks, volumes and durations beside the observed, and the fits."""
     figure, row, along = _gumbel_panels(["Peak (m³/s)", "Volume (hm³)", "Duration (days)"], longest)
-    figure.subplots_adjust(wspace=0.4)
     owns, mades = (sample.maxima, sample.volumes, sample.durations), (floods.peaks, floods.volumes, floods.durations)
     margins = sample.peak_margin, sample.volume_margin
     for axes, own, made, margin, unit in zip(row, owns, mades, (*margins, None), (1, HM3, DAY)):

@@ -26,7 +26,7 @@ def panels(count: int, height: float = 3.6, share_y: bool = False) -> tuple[Figu
     """Return a figure as wide as the report, with axes side by side."""
     figure = Figure(figsize=(9, height), dpi=100)
     margins = {"left": 0.095, "right": 0.97, "bottom": 0.55 / height, "top": 1 - 0.3 / height}
-    spacing = {"wspace": 0.08 if share_y else 0.3, **margins}
+    spacing = {"wspace": 0.08 if share_y else 0.14 * count, **margins}
     row = figure.subplots(1, count, sharey=share_y, squeeze=False, gridspec_kw=spacing)[0]
     for axes in row:
         axes.grid(color="#e2e8ee")

@@ -159,7 +159,7 @@ def add_design_floods(page: Page, catchment: Catchment, floods: Mapping[float, D
 
 def add_depth_curve(page: Page, curve: DepthCurve, periods: Sequence[float], maxima: Maxima | None) -> None:
     """Add the depth-duration-frequency curves, over any annual maxima that they were fitted to."""
-    figure, axes = canvas(right=0.82)
+    figure, axes = canvas(right=0.8)
     hours = np.array([1.0, 24.0]) if maxima is None else maxima.hours
     for period in periods:
         axes.plot(hours, curve.depth(hours, period), label=f"{period:g} years")

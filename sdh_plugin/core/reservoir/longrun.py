@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .catchment import Catchment
+from .catchment import Catchment, retention
 from .pool import Pool
 from .routing import route
 from .storms import RainYears, Storms, wet_spells
@@ -48,12 +48,17 @@ def storm_runoff(catchment: Catchment, years: RainYears, storms: Storms, classes
     """Return the mm that run off in each step. What is left of earlier storms counts as rain that has fallen."""
     runoff, numbers = np.zeros(len(years.rain.depths)), curve_numbers(catchment.curve_number)
     moisture, last = 0.0, 0
-    for (first, end), kind in zip(storms.rows.tolist(), classes.tolist()):
+    totals, losses = (
+        storms.depths * catchment.areal_factor(storms.hours),
+        catchment.ratio * retention(np.array(numbers)),
+    )
+    for (first, end), total, kind in zip(storms.rows.tolist(), totals.tolist(), classes.tolist()):
         dry = (first - last) * years.hours / MEMORY_H
         moisture = moisture * FORGOTTEN**dry if dry < 1 else 0.0
-        fallen = moisture + np.r_[0, np.cumsum(areal_rain(catchment, years.rain.depths[first:end], years.hours))]
-        runoff[first:end] = np.diff(catchment.runoff(fallen, numbers[kind]))
-        moisture, last = fallen[-1], end
+        if moisture + total > losses[kind]:
+            fallen = moisture + np.r_[0, np.cumsum(areal_rain(catchment, years.rain.depths[first:end], years.hours))]
+            runoff[first:end] = np.diff(catchment.runoff(fallen, numbers[kind]))
+        moisture, last = moisture + total, end
     return runoff
 
 

@@ -12,6 +12,7 @@ from .routing import Routed, Stepper, stepper_for, stretches
 LEVEL_TOLERANCE = 1e-5  # m in a step
 OUTFLOW_TOLERANCE = 1e-4  # the share by which the middle of a step may lie off the straight line
 NEARLY_LEVEL = 0.005  # m. Below this difference the exchange is linear, since Villemonte's has no finite slope at none
+STABLE = 1.5  # steps of up to this many response times are left to Runge-Kutta
 Pair = tuple[float, float]
 
 
@@ -27,11 +28,15 @@ def exchange(link: Spillway, online: float, offline: float) -> float:
 
 
 class _Joined:
-    """Fourth-order Runge-Kutta on both storages. Each step is checked against two of half its length."""
+    """Fourth-order Runge-Kutta on both storages. Each step is checked against two of half its length.
+
+    A drowned spillway can level small pools within a second. A step too long for Runge-Kutta to be stable in is taken
+    by Rosenbrock's implicit method instead.
+    """
 
     def __init__(self, first: Stepper, second: Stepper, link: Spillway) -> None:
         self.first, self.second, self.link = first, second, link
-        self.length = 60.0
+        self.length, self.jacobian = 60.0, (0.0, 0.0, 0.0, 0.0)
 
     def _change(self, one: float, two: float, inflow: float) -> Pair:
         (level, outflow), (other, release) = self.first.at(one), self.second.at(two)
@@ -48,14 +53,41 @@ class _Joined:
             a[1] + 2 * b[1] + 2 * c[1] + d[1]
         ) / 6
 
+    def _linearise(self, one: float, two: float) -> float:
+        """Find how each change depends on each storage. Return the rate, in 1/s, at which a disturbance fades."""
+        here, columns = self._change(one, two, 0.0), []
+        nudges = 1e-9 * abs(one) + 1e-6, 1e-9 * abs(two) + 1e-6
+        for nudge, there in zip(
+            nudges, (self._change(one + nudges[0], two, 0.0), self._change(one, two + nudges[1], 0.0))
+        ):
+            columns += [(there[0] - here[0]) / nudge, (there[1] - here[1]) / nudge]
+        self.jacobian = columns[0], columns[2], columns[1], columns[3]
+        return -columns[0] - columns[3]
+
+    def _rosenbrock(self, state: Pair, inflow: float, slope: float, time: float) -> Pair:
+        """Take a step of ROS2 (Verwer et al. 1999)."""
+        (one, two), weight = state, (1 - math.sqrt(0.5)) * time
+        a, b, c, d = (weight * term for term in self.jacobian)
+
+        def solved(x: float, y: float) -> Pair:
+            determinant = (1 - a) * (1 - d) - b * c
+            return ((1 - d) * x + b * y) / determinant, (c * x + (1 - a) * y) / determinant
+
+        first = solved(*self._change(one, two, inflow + slope * weight))
+        x, y = self._change(one + time * first[0], two + time * first[1], inflow + slope * (time - weight))
+        second = solved(x - 2 * first[0], y - 2 * first[1])
+        return one + time * (3 * first[0] + second[0]) / 2, two + time * (3 * first[1] + second[1]) / 2
+
     def step(self, inflow: float, slope: float, limit: float) -> float:
         """Go on by the longest step that is accurate, and return its length."""
         start = self.first.storage, self.second.storage
+        rate = self._linearise(*start)
         while True:
             time = min(self.length, limit)
-            middle = self._runge_kutta(start, inflow, slope, time / 2)
-            end = self._runge_kutta(middle, inflow + slope * time / 2, slope, time / 2)
-            states = start, middle, end, self._runge_kutta(start, inflow, slope, time)
+            advance = self._runge_kutta if rate * time < STABLE else self._rosenbrock
+            middle = advance(start, inflow, slope, time / 2)
+            end = advance(middle, inflow + slope * time / 2, slope, time / 2)
+            states = start, middle, end, advance(start, inflow, slope, time)
             ones, twos = [self.first.at(one) for one, _ in states], [self.second.at(two) for _, two in states]
             flows = [one[1] + two[1] for one, two in zip(ones, twos)]
             error = max(abs(ones[2][0] - ones[3][0]), abs(twos[2][0] - twos[3][0])) / LEVEL_TOLERANCE

@@ -175,11 +175,11 @@ class SizeReservoir(Separating, Sizing):
     storms_per_year: float | None = setting(
         Number("", 0.1, 365), "Storms a year", "In place of a record: those over the initial abstraction."
     )
-    offline_form: str = setting(
+    offline_form: str | None = setting(
         Choice(("paper", "integrated")),
         "Off-line distribution",
-        "The paper's eq. 13 overrates the reservoir. `integrated` routes the same storms without its short cut.",
-        "paper",
+        "`paper` is its eq. 13, which cuts the peak even without storage; `integrated` routes the same storms. "
+        "Without it, `paper`, but a target takes the larger of the two volumes.",
         advanced=True,
     )
 

@@ -11,7 +11,7 @@ class RouteReservoirAlgorithm(JobAlgorithm):
     files = {
         "OUTFLOW": Result("outflow.csv", "Outflow"),
         "ROUTING": Result("routing.csv", "Inflow, outflow, level and storage"),
-        "RESERVOIR": Result("reservoir.csv", "Level-storage-outflow table"),
+        "TABLE_USED": Result("table_used.csv", "Level-storage-outflow table"),
         "HISTORY": Result("history.csv", "Routed record"),
         "ANNUAL_PEAKS": Result("annual_peaks.csv", "Annual peaks of the routed record"),
     }
