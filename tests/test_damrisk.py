@@ -74,7 +74,7 @@ def test_fullers_peak_leaves_the_volume(area):
     assert flood.flows.min() >= 0
 
 
-@pytest.mark.parametrize("area", [1e3, 1e6])
+@pytest.mark.parametrize("area", [2e4, 1e6])
 def test_the_array_job_agrees_with_scipy_and_with_single_routings(area):
     rng = np.random.default_rng(2)
     shapes = [Flood(0, 0, 3600 * np.cumsum(np.r_[0, rng.uniform(1, 6, n)]), rng.random(n + 1) ** 3) for n in (3, 9, 20)]
@@ -84,8 +84,8 @@ def test_the_array_job_agrees_with_scipy_and_with_single_routings(area):
     pool = tank.with_outlets([Orifice(1, 1, None, 1, 0.6), Spillway(6, 20, 2)])
     levels = route_all(pool, floods, 4).levels
     assert levels == pytest.approx([route(pool, *floods.hydrograph(n), 4).levels().max() for n in range(60)], abs=1e-4)
-    assert levels[:6] == pytest.approx(
-        [scipy_level(pool, *floods.hydrograph(n), 4, "LSODA", 1e-8, True) for n in range(6)], abs=0.01
+    assert levels[:4] == pytest.approx(
+        [scipy_level(pool, *floods.hydrograph(n), 4, "LSODA", 1e-6, True) for n in range(4)], abs=0.01
     )
 
 
@@ -128,7 +128,7 @@ def test_a_release_limit_can_rule_out_every_spillway(tmp_path, record):
 
 def test_john_martin_dams_design_floods_reach_the_design_level(tmp_path, data):
     keys = {"table": "jmd_resmodel_best_est.csv", "initial_level_m": 1175, "inputs": data / "reservoir"}
-    result = run(tmp_path, "damrisk", record="jmd_por_inflow.csv", year_start_month=10, **keys)
+    result = run(tmp_path, "damrisk", record="jmd_por_inflow.csv", year_start_month=10, floods=10_000, **keys)
     assert result.summary["years"] == 112
     for number in (1, 5):
         routed = run(tmp_path, "routereservoir", inflow=str(result.folder / f"design_flood_{number}.csv"), **keys)

@@ -7,6 +7,7 @@ from sdh_plugin.core.errors import InputError
 from sdh_plugin.core.feedback import Feedback
 from sdh_plugin.core.records.reservoirs import read_pool_table
 from sdh_plugin.core.records.tables import read_discharges
+from sdh_plugin.core.reports.page import Page
 from sdh_plugin.core.reservoir.pool import Orifice, Pool, Spillway
 from sdh_plugin.core.reservoir.routing import route
 from sdh_plugin.core.reservoir.twopools import exchange, route_two_pools
@@ -15,6 +16,13 @@ from validation.kit import pixel_centres, run, write_raster, write_table
 
 FOOT = 0.3048
 TIMES, FLOWS = 3600.0 * np.array([0, 4, 12, 30]), np.array([0.0, 100, 0, 0])
+
+
+@pytest.fixture(autouse=True)
+def undrawn(request, monkeypatch):
+    """Drawing takes most of a small job's time, so only the tests that reach every figure do it."""
+    if not request.node.name.startswith(("test_a_record_is", "test_two_closed")):
+        monkeypatch.setattr(Page, "figure", lambda *_: None)
 
 
 def tank(area, outlets=(), floor=0.0):
@@ -187,6 +195,7 @@ def test_two_closed_pools_end_level(tmp_path, keys):
         ("Elevation (ft);Storage (acre-feet);Discharge (cfs)", (0.3048, 1233.4818, 0.02831685)),
         ("Level [m a.s.l.];Volume [hm³];Q [m³/s]", (1, 1e6, 1)),
         ("Elevation (m);Storage (1000 m3);Outflow (l/s)", (1, 1e3, 1e-3)),
+        ("Stage (m);Capacity (km3);Flow (cumecs)", (1, 1e9, 1)),
         ("z (m);V (10^6 m^3);release_cms", (1, 1e6, 1)),
     ],
 )

@@ -8,6 +8,7 @@ from sdh_plugin.core.errors import InputError
 from sdh_plugin.core.feedback import Feedback
 from sdh_plugin.core.records.rain import Rain, read_rain
 from sdh_plugin.core.records.tables import read_discharges
+from sdh_plugin.core.reports.page import Page
 from sdh_plugin.core.reservoir import longrun
 from sdh_plugin.core.reservoir.analytical import StormModel
 from sdh_plugin.core.reservoir.catchment import Catchment
@@ -20,6 +21,15 @@ GARZA = StormModel(16.8, 19.8, 5, 0.32, 3, 44.6)
 MODEL = {"storm_depth_mm": 16.8, "storm_duration_h": 19.8, "storms_per_year": 5, "runoff_coefficient": 0.32}
 SITE = {"area_km2": 44.6, "concentration_h": 3}
 CURVE = {"hourly_depth_mm": 28.3, "depth_cv": 0.36, "depth_exponent": 0.33, "curve_number": 75}
+
+
+@pytest.fixture(autouse=True)
+def undrawn(request, monkeypatch):
+    """Drawing takes most of a small job's time, so only the tests that reach every figure do it."""
+    if not request.node.name.startswith(
+        ("test_a_continuous", "test_a_design_storm_sizes", "test_storms_are_fitted", "test_the_inverse")
+    ):
+        monkeypatch.setattr(Page, "figure", lambda *_: None)
 
 
 @pytest.fixture(scope="module")

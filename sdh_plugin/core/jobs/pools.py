@@ -36,6 +36,11 @@ def _with_outlets(pool: Pool, outlets: Sequence[Spillway | Orifice], feedback: F
             f"{pool.name}: starts at {pool.bottom:.2f} m, above the outlet at {lowest:g} m. Give outlets in metres on "
             "the same datum, and a storage curve that reaches down to them."
         )
+    for outlet in outlets:
+        passed = outlet.discharge(np.array([outlet.level + 1]))[0]
+        feedback.info(
+            f"{type(outlet).__name__} at {outlet.level:g} m: it passes {passed:,.4g} m3/s with 1 m of water above that."
+        )
     if highest > pool.top + SLACK:
         feedback.warn(f"The outlet at {highest:g} m lies above {pool.name}, at {pool.top:.2f} m. Check its datum.")
     if pool.outflows.any():

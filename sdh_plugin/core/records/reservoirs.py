@@ -18,7 +18,7 @@ from .tables import need
 
 ACRE_FOOT = 43560 * FOOT**3
 ACRE_FEET, CUBIC_METRES = "(?:ac(?:re)?(?:ft|feet|foot)|af)", "(?:m3|cum|cubicmet(?:re|er)s)"
-THOUSAND, MILLION = "(?:x?1000|x?103|1e3|thousands?|k)", "(?:x?106|1e6|millions?|mio|mill?|m)"
+THOUSAND, MILLION = "(?:x?1000|x?103|1e3|thousands?)", "(?:x?106|1e6|millions?|mio|mill?|m)"
 
 
 class Quantity(NamedTuple):
@@ -43,8 +43,9 @@ STORAGE = Quantity(
         CUBIC_METRES: 1.0,
         f"{THOUSAND}{CUBIC_METRES}|dam3|ml": 1e3,
         f"{MILLION}{CUBIC_METRES}|hm3|mcm": 1e6,
+        "km3": 1e9,
         ACRE_FEET: ACRE_FOOT,
-        f"{THOUSAND}{ACRE_FEET}|taf": 1e3 * ACRE_FOOT,
+        f"(?:{THOUSAND}|k){ACRE_FEET}|taf": 1e3 * ACRE_FOOT,
         "ft3|cuft": FOOT**3,
     },
     "storage_m3, storage_hm3 or storage_acft",

@@ -16,7 +16,7 @@ HM3 = 1e6
 LEAST_PEAK = 1e-3  # of the median, for a distribution that reaches below zero
 CURVE_SHARES = np.linspace(0.02, 0.98, 25)  # of the floods at a level that are sharper than each point of its curve
 NEIGHBOURS = 100  # floods, at least, on either side of a level that stand for it
-HALVINGS = 24
+PROBES, ROUNDS = 7, 8  # a search for a peak narrows eightfold in each round
 
 
 class Regression(NamedTuple):
@@ -69,7 +69,7 @@ def equal_level_curves(
 ) -> dict[float, Ensemble]:
     """Return floods, from sharp to long, that each reach just the level of a return period, if that is over the start.
 
-    Their ratios of volume to peak span those of the synthetic floods near that level. Each peak is found by halving.
+    Their ratios of volume to peak span those of the synthetic floods near that level. All peaks are sought at once.
     """
     targets = {period: level for period, level in zip(periods, once_in(levels, periods)) if level > start + 1e-3}
     if not targets:
@@ -80,11 +80,12 @@ def equal_level_curves(
         reach = min(max(NEIGHBOURS, rank // 5), rank)
         near = order[rank - reach : rank + reach]
         spans.append(np.quantile(floods.volumes[near] / floods.peaks[near], CURVE_SHARES))
-    ratios, wanted = np.concatenate(spans), np.repeat(list(targets.values()), len(CURVE_SHARES))
-    low, high = np.full_like(ratios, floods.peaks.min() / 10), np.full_like(ratios, floods.peaks.max() * 10)
-    for _ in range(HALVINGS):
-        peaks = np.sqrt(low * high)
-        above = route_all(pool, Ensemble.shaped(floods.shapes, peaks, ratios * peaks), start).levels > wanted
-        low, high = np.where(above, low, peaks), np.where(above, peaks, high)
-    rows = zip(targets, np.split(high, len(targets)), spans)
+    ratios, wanted = np.concatenate(spans)[:, None], np.repeat(list(targets.values()), len(CURVE_SHARES))[:, None]
+    low, factor = np.full(len(ratios), floods.peaks.min() / 10), 100 * floods.peaks.max() / floods.peaks.min()
+    for _ in range(ROUNDS):
+        factor **= 1 / (PROBES + 1)
+        peaks = low[:, None] * factor ** np.arange(1, PROBES + 1)
+        reached = route_all(pool, Ensemble.shaped(floods.shapes, peaks.ravel(), (ratios * peaks).ravel()), start).levels
+        low = low * factor ** np.sum(reached.reshape(peaks.shape) <= wanted, axis=1)
+    rows = zip(targets, np.split(low * factor, len(targets)), spans)
     return {period: Ensemble.shaped(floods.shapes, peaks, span * peaks) for period, peaks, span in rows}
