@@ -130,6 +130,7 @@ def test_john_martin_dams_design_floods_reach_the_design_level(tmp_path, data):
     keys = {"table": "jmd_resmodel_best_est.csv", "initial_level_m": 1175, "inputs": data / "reservoir"}
     result = run(tmp_path, "damrisk", record="jmd_por_inflow.csv", year_start_month=10, floods=10_000, **keys)
     assert result.summary["years"] == 112
+    assert any("before a quarter of its floods" in text for text in result.summary["warnings"])
     for number in (1, 5):
         routed = run(tmp_path, "routereservoir", inflow=str(result.folder / f"design_flood_{number}.csv"), **keys)
         assert routed.summary["peak_level_m"] == pytest.approx(result.summary["design_level_m"], abs=1e-3)

@@ -90,6 +90,12 @@ def test_hec_hms(tmp_path, data, scale):
     assert summary["peak_outflow_m3s"] / FOOT**3 == pytest.approx(puls(60), rel=1e-3)
 
 
+def test_a_time_without_a_unit_is_refused(tmp_path, keys):
+    write_table(tmp_path / "inflow.csv", time=[0, 1, 2], discharge_m3s=[0, 5, 0])
+    with pytest.raises(InputError, match="neither dates nor a time with its unit"):
+        run(tmp_path, "routereservoir", **keys)
+
+
 def test_a_dated_inflow_in_cfs(tmp_path, data):
     keys = {"inflow": "May_1955.csv", "table": "jmd_resmodel_best_est.csv", "initial_level_m": 3830 * FOOT}
     summary = run(tmp_path, "routereservoir", data / "reservoir", **keys, unit="cfs").summary

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from ..errors import InputError
 from ..feedback import Feedback
@@ -25,13 +24,12 @@ from ..reservoir.separation import separate_floods
 from ..settings.dams import DamRisk
 from ..settings.hydrology import Frequency
 from . import pools
+from .damchecks import warn_of_carry_over, warn_of_mismatch
 from .outcome import Folders, Outcome
 
 RESULTS = ("frequency.csv", "curves.csv", "observed.csv", "synthetic.csv", "spillways.csv", "design_flood_?.csv")
 FEWEST_FLOODS = 10
 DESIGN_POINTS = (1, 6, 12, 18, 23)  # of a curve: sharper than 94, 74, 50, 26 and 6 % of the floods at its level
-VOLUME_MISMATCH = 1.25
-UNLIKELY = 0.05
 
 
 def sample_of(settings: DamRisk, feedback: Feedback) -> Sample:
@@ -69,7 +67,7 @@ def sample_of(settings: DamRisk, feedback: Feedback) -> Sample:
             "m3/s "
             f"({analysis.confidence:g} % interval). The levels rest on the best estimate, and are as uncertain."
         )
-    return Sample(floods, maxima.peaks, analysis.distribution, margin, local, used)
+    return Sample(record, floods, maxima.peaks, analysis.distribution, margin, local, used)
 
 
 def _start(pool: Pool, settings: DamRisk, feedback: Feedback) -> float:
@@ -106,33 +104,6 @@ def _choose(trials: list[Trial], settings: DamRisk, feedback: Feedback) -> tuple
     if len(trials) > 1:
         feedback.info(f"The levels, curves and hydrographs are those of the spillway of {shown.length:g} m.")
     return shown, shortest.length if shortest else None
-
-
-def _warn(sample: Sample, floods: Ensemble, trial: Trial, observed: Peaks, period: float, feedback: Feedback) -> None:
-    """Say where the synthetic floods may not stand for the river's."""
-    years = min(period, len(sample.floods))
-    for checked in sorted({period, years}):
-        ratio = float(once_in(floods.volumes, checked) / sample.volume_margin.quantile(checked))
-        if not 1 / VOLUME_MISMATCH < ratio < VOLUME_MISMATCH:
-            feedback.warn(
-                f"The synthetic {checked:g}-year volume is {ratio:.2f} times that of the distribution fitted to the "
-                f"observed volumes, so the levels may be too {'high' if ratio > 1 else 'low'}. Try a regional "
-                "regression."
-            )
-    highest = np.sort(observed.levels)[::-1][: len(sample.floods) // 10 + 1]
-    shares = np.array([np.mean(trial.peaks.levels >= level - pools.SLACK) for level in highest])
-    chances = special.bdtrc(np.arange(len(highest)), len(sample.floods), shares)  # of so many years or more
-    if chances[rank := int(chances.argmin())] < UNLIKELY:
-        feedback.warn(
-            f"{rank + 1} of the observed floods reach {highest[rank]:.2f} m, where the synthetic ones would give "
-            f"{shares[rank] * len(sample.floods):.1f} in as many years. The levels may be too low."
-        )
-    if (share := trial.peaks.rising[trial.peaks.levels >= trial.level].mean()) > 0.2:
-        feedback.warn(
-            f"In {share:.0%} of the floods that pass the design level, the water is still rising when the flood "
-            "ends, so "
-            'the levels are too low. Lower "recession_per_h" for longer floods, or route the whole record.'
-        )
 
 
 def _write_floods(folder: Path, sample: Sample, floods: Ensemble, routed: Peaks, observed: Peaks) -> None:
@@ -195,7 +166,8 @@ def run(settings: DamRisk, folders: Folders, feedback: Feedback) -> Outcome:
             )
 
     observed = route_all(pool, Ensemble.shaped(sample.floods, sample.peaks, sample.volumes), start)
-    _warn(sample, floods, shown, observed, design, feedback)
+    warn_of_mismatch(sample, floods, shown, observed, design, feedback)
+    warn_of_carry_over(sample, pool, start, shown.level, feedback)
     curves = equal_level_curves(pool, start, floods, shown.peaks.levels, periods)
     frequency = {
         "level_m": levels,

@@ -53,10 +53,7 @@ def _read_inflow(path: Path, settings: RouteReservoir, feedback: Feedback) -> Fl
         peak = max(flows.max() for _, flows in floods.values())
         feedback.info(f"{path.name}: read {len(floods)} series, with a peak of {peak:,.6g} m3/s.")
         return floods
-    try:
-        record = read_record(replace(settings, record=path, record_type="series"), feedback)
-    except InputError as error:
-        raise InputError(f"{error} An inflow without dates needs the columns time_s,discharge_m3s.") from None
+    record = read_record(replace(settings, record=path, record_type="series"), feedback)
     if len(record.times) < 2 or record.gaps.any():
         raise InputError(f'{path}: has a long gap, or only one value. Give one unbroken flood, or give it as "record".')
     steps = np.diff(record.times)

@@ -15,6 +15,7 @@ from .numbers import numbers
 from .sources import open_table
 from .table import Table, find, key_of
 from .tables import need
+from .times import has_dates
 
 ACRE_FOOT = 43560 * FOOT**3
 ACRE_FEET, CUBIC_METRES = "(?:ac(?:re)?(?:ft|feet|foot)|af)", "(?:m3|cum|cubicmet(?:re|er)s)"
@@ -166,6 +167,8 @@ def read_floods(
     """Return the seconds and m3/s of each return period, or of `None` for a plain series. Dated values give nothing."""
     table = open_table(path, sheet)
     if not any(_columns(table, ELAPSED).values()):
+        if not has_dates(table):
+            raise table.error("has neither dates nor a time with its unit. Name its columns like time_s,discharge_m3s.")
         return {}
     times, flows = _values(table, ELAPSED, None, "", mark), _values(table, INFLOW, unit, "unit", mark)
     _refuse(table, np.flatnonzero(flows < 0), "the discharge is negative. Correct it or remove the row.")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..frequency.distributions import Distribution
+from ..records.record import Record
 from ..records.times import DAY
 from ..reservoir.ensemble import Ensemble, Peaks
 from ..reservoir.risk import HM3, Regression, once_in
@@ -29,6 +30,7 @@ MOST_POINTS = 4000
 class Sample:
     """The observed floods and their fits. `maxima` also holds the peaks whose flood is not whole."""
 
+    record: Record
     floods: list[Flood]
     maxima: np.ndarray
     peak_margin: Distribution

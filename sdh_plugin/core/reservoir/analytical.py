@@ -38,7 +38,7 @@ class StormModel:
 
     def _share(self, period: float) -> float:
         """Return the share of storms that exceed the flood of a return period (eq. 20)."""
-        return min(1 / (self.per_year * period), 1.0)
+        return 1 / (self.per_year * period)
 
     def exceedance(self, peak: Any, constant: float = 0.0) -> Any:
         """Return the share of storms whose peak is higher: the inflow's (eq. 6), or below an on-line reservoir (11)."""
@@ -63,6 +63,8 @@ class StormModel:
         return float(np.sum(ratios * np.exp(-ratios - inflow * base / self._scale)) * (QUADRATURE[1] - QUADRATURE[0]))
 
     def _peak(self, share: float, constant: float) -> float:
+        if share >= 1:
+            return 0.0
         ratio = (self.concentration_h + 2 * constant) / self.duration_h
         root = special.wrightomega(math.log(ratio / share) + ratio).real
         return max(float(self._scale * (root / ratio - 1) / self.duration_h), 0.0)
