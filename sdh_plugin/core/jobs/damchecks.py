@@ -33,7 +33,8 @@ def warn_of_mismatch(
     highest = np.sort(observed.levels)[::-1][: len(sample.floods) // 10 + 1]
     shares = np.array([np.mean(trial.peaks.levels >= level - SLACK) for level in highest])
     chances = special.bdtrc(np.arange(len(highest)), len(sample.floods), shares)  # of so many years or more
-    if chances[rank := int(chances.argmin())] < UNLIKELY:
+    rank = int(chances.argmin())
+    if chances[rank] < UNLIKELY:
         feedback.warn(
             f"{rank + 1} of the observed floods reach {highest[rank]:.2f} m, where the synthetic ones would give "
             f"{shares[rank] * len(sample.floods):.1f} in as many years. The levels may be too low."
