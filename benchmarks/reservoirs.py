@@ -63,7 +63,7 @@ def dam_routings(folder: Path) -> list[Check]:
     for method, events in product(("RK45", "RK23", "LSODA"), (False, True)):
         runs = (loop(np.arange(SAMPLE), method, tolerance, events) for tolerance in TOLERANCES)
         times.append(next((taken for taken, difference in runs if difference <= 0.01), np.inf))
-    _, difference = loop(np.r_[:SAMPLE, np.argsort(levels)[-1000::10]], "LSODA", 1e-9, True)
+    _, difference = loop(np.r_[:SAMPLE, np.argsort(levels)[-1000::10]], "RK45", 1e-8, True)
     job, _ = ours(folder, "damrisk", DATA / "reservoir", **KEYS)
     return [
         Check(name, "array job (s)", seconds),
