@@ -7,7 +7,7 @@ from pathlib import Path
 from validation.figures import run_cases
 from validation.kit import ROOT
 
-from . import levers, peers, records
+from . import campaigns, levers, peers, records, reservoirs
 from .processes import ours
 
 with tempfile.TemporaryDirectory() as scratch:  # compiles the kernels, which is done once on a machine
@@ -21,5 +21,7 @@ CASES = (
     levers.skipped_limbs,
     levers.large_grid,
     records.long_record,
+    reservoirs.dam_routings,
+    campaigns.many_runs,
 )
 run_cases({case.__name__: case for case in CASES}, ROOT / "docs" / "speed.md")

@@ -8,7 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from . import convergence, exact, hydrology, precision, public, structures, terrain
+from . import convergence, exact, hydrology, networks, precision, public, regions, structures, terrain
 from .figures import run_cases
 from .kit import ROOT, Check
 
@@ -27,6 +27,9 @@ GROUPS: dict[str, tuple[list[Any], list[Any]]] = {
     "statistics": ([], [hydrology.feh_fits, hydrology.feh_warnings]),
     "intervals": ([], [hydrology.interval_coverage]),
     "volumes": ([], [hydrology.record_volumes]),
+    "regions": ([], [regions.feh_index_flood, regions.norway_reduction]),
+    "history": ([], [networks.routed_history]),
+    "network": ([], [networks.merged_against_one_run]),
 }
 
 

@@ -91,9 +91,11 @@ class Result:
         )
 
 
-def run(folder: Path, job: str = "simulate", inputs: Path | None = None, **keys: Any) -> Result:
-    """Run a job into a new subfolder. Paths are relative to `inputs`, or else to the folder."""
-    out = Path(tempfile.mkdtemp(prefix="out-", dir=folder))
+def run(
+    folder: Path, job: str = "simulate", inputs: Path | None = None, out: Path | None = None, **keys: Any
+) -> Result:
+    """Run a job into `out`, or a new subfolder. Paths are relative to `inputs`, or else to the folder."""
+    out = out or Path(tempfile.mkdtemp(prefix="out-", dir=folder))
     settings = parse_job(json.loads(json.dumps({"job": job, **keys}, default=np.ndarray.tolist)), inputs or folder)
     return Result(out, run_job(settings, out, Feedback()))
 

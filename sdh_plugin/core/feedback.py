@@ -28,6 +28,13 @@ class Feedback:
             self.warnings.append(self.prefix + text)
             self.listener("warning", self.prefix + text)
 
+    def repeat(self, other: Feedback, reword: Callable[[str], str] = str) -> None:
+        """Say all that another has heard."""
+        for text in other.notes:
+            self.info(reword(text))
+        for text in other.warnings:
+            self.warn(reword(text))
+
     def progress(self, fraction: float) -> None:
         """Report how much of this part of the job is done."""
         self.listener("progress", self.start + (self.end - self.start) * min(max(fraction, 0.0), 1.0))

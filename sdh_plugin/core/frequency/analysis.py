@@ -15,7 +15,7 @@ from .distributions import Distribution
 from .estimators import Method, fit
 from .floods import Floods, annual_maxima, over_threshold
 from .hypotheses import Verdict
-from .models import Model, confidence_bounds, fit_models
+from .models import Model, bounds_of_choice, fit_models
 
 BAND_POINTS = 14
 
@@ -126,7 +126,8 @@ def _warn_of_odd_fit(analysis: Analysis, chosen: Model, feedback: Feedback) -> N
         )
     if peak > 3 * largest:
         feedback.warn(f"The {period:g}-year peak is {peak / largest:.1f} times the largest on record. {cure}")
-    rare = [t for t, q in analysis.peaks.items() if t >= analysis.floods.year_count and q < 0.8 * largest]
+    years = analysis.floods.year_count
+    rare = [t for t, q in analysis.peaks.items() if t >= years / 2 and q < (0.8 if t >= years else 0.7) * largest]
     if rare:
         feedback.warn(
             f"The record's largest flood, {largest:,.4g} m3/s, is well above the {rare[-1]:g}-year peak. {cure}"
@@ -156,8 +157,11 @@ def analyse(floods: Floods, settings: Frequency, feedback: Feedback) -> Analysis
             f"{floods.source}: the {fitted.name} fit has no flow at {min(peaks):g} years. Ask for longer return "
             "periods."
         )
+    rivals = models if name == "auto" else {name: chosen}
     along = 1 + np.geomspace(0.05, max(*periods, 2.5 * floods.year_count), BAND_POINTS)
-    bounds = confidence_bounds(fitted, floods, method, np.r_[periods, along], settings.confidence / 100, settings.seed)
+    bounds = bounds_of_choice(
+        chosen, rivals, floods, method, np.r_[periods, along], settings.confidence / 100, settings.seed
+    )
     lower, upper = (dict(zip(periods, row)) for row in bounds.tolist())
     band, tests = np.vstack([along, bounds[:, len(periods) :]]), _tests(floods, feedback)
     analysis = Analysis(floods, method, models, fitted, peaks, lower, upper, band, settings.confidence, tests)

@@ -109,3 +109,26 @@ def confidence_bounds(
         # Where the scatter nears zero its ratio means nothing, and its difference is used.
         bounds = np.where(spread > best / 4, best**2 / spread, 4 * best + (best / 4 - spread))
     return np.asarray(np.where(best > 0, [np.minimum(bounds[0], best), np.maximum(bounds[1], best)], np.nan))
+
+
+def bounds_of_choice(
+    chosen: Model,
+    models: dict[str, Model],
+    floods: Floods,
+    method: Method,
+    periods: np.ndarray,
+    confidence: float,
+    seed: int,
+) -> np.ndarray:
+    """Return the bounds for a model that was chosen from several.
+
+    A sample often cannot tell a heavy tail from Gumbel's, and a model with no shape of its own would hide that doubt.
+    So its interval is widened to take in that of the best model that has one.
+    """
+    most = max(model.parameter_count for model in models.values())
+    freest = min((model for model in models.values() if model.parameter_count == most), key=lambda model: model.aicc)
+    both = [chosen] if chosen.parameter_count == most else [chosen, freest]
+    bounds = np.array(
+        [confidence_bounds(model.distribution, floods, method, periods, confidence, seed) for model in both]
+    )
+    return np.array([np.fmin.reduce(bounds[:, 0]), np.fmax.reduce(bounds[:, 1])])

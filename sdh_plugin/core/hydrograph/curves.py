@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, Union
 
 import numpy as np
@@ -101,14 +102,17 @@ def parameters(curve: AnyReduction | AnyPosition) -> dict[str, float]:
     return {name: value for name, value in curve._asdict().items() if isinstance(value, float)}
 
 
-def _nearest(make: Any, limits: list[tuple[float, float, float]], durations: np.ndarray, values: np.ndarray) -> Any:
+def _nearest(make: Any, limits: list[tuple[float, float, float]], misses: Callable[[Any], np.ndarray]) -> Any:
     """Return the least-squares curve. `limits` has each parameter's lowest, first and highest value."""
     low, start, high = np.transpose(limits)
-    return make(*least_squares(lambda p: make(*p)(durations) - values, start, bounds=(low, high)).x.tolist())
+    return make(*least_squares(lambda p: misses(make(*p)), start, bounds=(low, high)).x.tolist())
 
 
-def fit_reduction(name: str, durations: np.ndarray, ratios: np.ndarray) -> AnyReduction:
-    """Return the curve of a kind: `nerc`, `bacchi`, `two_parameter` or `sample`."""
+def fit_reduction(name: str, durations: np.ndarray, ratios: np.ndarray, shortest: float = 0.0) -> AnyReduction:
+    """Return the curve of a kind: `nerc`, `bacchi`, `two_parameter` or `sample`.
+
+    For all but the last, the ratios may be to the mean over a `shortest` duration, where the peaks are not known.
+    """
     if name == "sample":
         rows = np.vstack(
             [
@@ -125,7 +129,7 @@ def fit_reduction(name: str, durations: np.ndarray, ratios: np.ndarray) -> AnyRe
         "bacchi": (lambda u: Reduction(float(np.exp(u))), [scale]),
         "two_parameter": (lambda u, beta: Reduction(float(np.exp(u)), beta), [scale, power]),
     }[name]
-    return _nearest(make, limits, durations, ratios)  # type: ignore[no-any-return]
+    return _nearest(make, limits, lambda curve: curve(durations) / curve(shortest) - ratios)  # type: ignore[no-any-return]
 
 
 def fit_peak_position(name: str, durations: np.ndarray, places: np.ndarray) -> AnyPosition:
@@ -147,4 +151,4 @@ def fit_peak_position(name: str, durations: np.ndarray, places: np.ndarray) -> A
         "aureli": (lambda r, u: PeakPosition(r, float(np.exp(u))), [limit, scale]),
         "tomirotti": (rational, [limit, scale, (0.1, 0.5, 0.9), (0.5, 1.5, 4)]),
     }[name]
-    return _nearest(make, limits, durations, places)  # type: ignore[no-any-return]
+    return _nearest(make, limits, lambda curve: curve(durations) - places)  # type: ignore[no-any-return]

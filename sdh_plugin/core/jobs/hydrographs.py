@@ -21,7 +21,7 @@ from .outcome import Folders, Outcome
 RESULTS = ("hydrographs.csv", "hydrographs_lower.csv", "hydrographs_upper.csv", "durations.csv", *frequency.RESULTS)
 
 
-def _read_peaks(settings: Hydrographs, path: Path, feedback: Feedback) -> Record:
+def read_peaks(settings: Hydrographs, path: Path, feedback: Feedback) -> Record:
     """Read the record of annual peaks. Its messages name its own keys."""
 
     def own(text: str) -> str:
@@ -35,17 +35,14 @@ def _read_peaks(settings: Hydrographs, path: Path, feedback: Feedback) -> Record
         )
     except InputError as error:
         raise InputError(own(str(error))) from None
-    for text in heard.notes:
-        feedback.info(text)
-    for text in heard.warnings:
-        feedback.warn(own(text))
+    feedback.repeat(heard, own)
     return record
 
 
 def design_from(settings: Hydrographs, feedback: Feedback, record: Record | None = None) -> Design:
     """Make the hydrographs of the settings' record, or of one that is already read."""
     record = record or read_record(settings, feedback)
-    peaks = _read_peaks(settings, settings.peaks, feedback) if settings.peaks else None
+    peaks = read_peaks(settings, settings.peaks, feedback) if settings.peaks else None
     return design_hydrographs(record, peaks, settings, feedback)
 
 

@@ -64,6 +64,11 @@ def _is_stage(text: str) -> bool:
     return bool(STAGE.search(folded(text))) and not is_discharge(text)
 
 
+def station_key(name: str) -> str:
+    """Return a station's name as it is compared: without its case, or what a spreadsheet does to a number."""
+    return re.sub(r"^(usgs-)?0*|\.0$", "", folded(name).strip())
+
+
 def station_column(table: Table, sure: bool = False) -> int | None:
     """Return the column that names several stations. A plain `id` or `number` may count rows or events instead."""
     for column, name in enumerate(map(folded, table.names)):
@@ -89,7 +94,7 @@ def one_station(table: Table, wanted: str | None) -> Table:
     if not wanted:
         raise several_stations(table, column)
     codes, names = pd.factorize(table.cells[column].to_numpy())
-    keys = [re.sub(r"^(usgs-)?0*|\.0$", "", folded(name).strip()) for name in (*names, wanted)]
+    keys = [station_key(name) for name in (*names, wanted)]
     rows = (np.array(keys[:-1]) == keys[-1])[codes]
     if not rows.any():
         raise several_stations(table, column, f'has no station "{wanted}"')

@@ -7,7 +7,7 @@ import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from .kinds import Geometry, Initial, Kind, WrongValueError
 
@@ -35,13 +35,22 @@ def setting(
 
 @dataclass(frozen=True)
 class Settings:
-    """The base of every job's settings, and of the features that they list."""
+    """The base of every job's settings, and of the features that they list.
+
+    Of the keys that a job inherits, it does not have those that are `hidden`, and has the `rare` ones as advanced.
+    """
+
+    hidden: ClassVar[tuple[str, ...]] = ()
+    rare: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def specs(cls) -> dict[str, Spec]:
         """Return each key's declaration, the required ones first."""
         fields = sorted(dataclasses.fields(cls), key=lambda field: not field.metadata["spec"].required)
-        return {field.name: field.metadata["spec"] for field in fields}
+        specs = {field.name: field.metadata["spec"] for field in fields if field.name not in cls.hidden}
+        return {
+            key: dataclasses.replace(spec, advanced=True) if key in cls.rare else spec for key, spec in specs.items()
+        }
 
     @classmethod
     def parse(cls: type[S], values: Mapping[str, Any], folder: Path) -> S:

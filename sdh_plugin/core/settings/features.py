@@ -12,6 +12,7 @@ from .kinds import File, Geometry, Number, NumberOrFile, Text, WrongValueError
 Parts = tuple[tuple[tuple[float, ...], ...], ...]
 HEIGHT = Number("m")
 MANNING = Number("s/m^(1/3)", 0, 1)
+AREA = Number("km2", 0.01, 1e7)
 RETURN_PERIOD = Number("years", 1.01, 100_000)
 
 
@@ -43,11 +44,19 @@ class Gauge(Settings):
     point: tuple[float, float] = setting(Geometry("point"), "Point", "Where it stands.", required=True)
     record: str = setting(Text(), "Record", "Its record's path. Only the chosen gauge's must exist.", required=True)
     name: str | None = setting(Text(), "Name", "Its name in the log.")
+    area_km2: float | None = setting(AREA, "Area", "The area that drains to it.")
 
     @classmethod
     def parse(cls, values: Any, folder: Path) -> Any:
         record = values.get("record")
         return super().parse({**values, "record": record and str(folder / str(record))}, folder)
+
+
+@dataclass(frozen=True)
+class River(Line):
+    """A river's centre line. Lines that touch are joined."""
+
+    area_km2: float | None = setting(AREA, "Area", "The area that drains to it.")
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from .declare import Settings, setting
-from .features import RETURN_PERIOD
+from .features import AREA, RETURN_PERIOD
 from .kinds import Choice, File, Flag, Number, Numbers, Text, WrongValueError
 
 RECORD = File("discharge record", from_layer=True)
 RECORD_HELP = "A discharge series of at least five years, or its separate floods, as the agency exports it."
 DISCHARGE_UNITS = ("m3/s", "l/s", "cfs")
-AREA = Number("km2", 0.01, 1e7)
 DISTRIBUTIONS = Choice(("auto", "gumbel", "gev", "glo", "ln2", "ln3", "lp3"))
 L_SKEWNESS = Number("", -0.5, 0.9)
 

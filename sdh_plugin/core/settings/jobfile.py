@@ -11,17 +11,30 @@ from typing import Any
 from ..errors import InputError
 from . import reservoirs, setup
 from .declare import Settings, plain
-from .floodmap import FloodMap
+from .floodmap import FloodMap, RiverNetwork, Validate
 from .hydraulics import BuildGrid, Simulate
 from .hydrology import Frequency, Hydrographs
 from .jsonfile import read_versioned
 from .kinds import WrongValueError
+from .ungauged import Regional, Ungauged
 
 FORMAT = 1
 STAGING_PREFIX = ".unfinished-"  # of the subfolder that a job writes to while it runs
 JOBS: dict[str, type[Settings]] = {
     job.__name__.lower(): job
-    for job in (FloodMap, BuildGrid, Simulate, Frequency, Hydrographs, *reservoirs.JOBS, *setup.JOBS)
+    for job in (
+        FloodMap,
+        BuildGrid,
+        Simulate,
+        Validate,
+        RiverNetwork,
+        Frequency,
+        Hydrographs,
+        Ungauged,
+        Regional,
+        *reservoirs.JOBS,
+        *setup.JOBS,
+    )
 }
 
 

@@ -1,0 +1,44 @@
+"""What a campaign of many small runs costs beyond the runs themselves."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from validation.kit import ROOT, Check
+from validation.networks import straight_valleys
+
+
+def many_runs(folder: Path) -> list[Check]:
+    """500 reaches by the command line. The overhead is all else in the process: start, planning, merging and report."""
+    job, out, name = folder / "job.json", folder / "out", "500 small reaches"
+    job.write_text(json.dumps({"format": 1, "job": "rivernetwork", **straight_valleys(folder, 20, 25)}))
+    command, memory = [sys.executable, "-m", "sdh_plugin", "run", str(job), "--out", str(out)], []
+    started = time.perf_counter()
+    with psutil.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                used = sum(member.memory_info().rss for member in (process, *process.children(recursive=True)))
+                memory.append((len(list(out.glob("runs/*"))), used / 1e6))
+            with suppress(psutil.TimeoutExpired):
+                psutil.Process(process.pid).wait(2)
+    wall, summary = time.perf_counter() - started, json.loads((out / "summary.json").read_text())
+    done, megabytes = np.transpose(memory)
+    early, late = (np.median(megabytes[(done > first) & (done < first + 50)]) for first in (50, 445))
+    started = time.perf_counter()
+    subprocess.run(command, cwd=ROOT, stdout=subprocess.DEVNULL, check=True)
+    return [
+        Check(name, "runs done", summary["runs_done"], least=500),
+        Check(name, "wall time (s)", wall),
+        Check(name, "overhead (%)", 100 * (wall / summary["run_seconds"] - 1), most=10),
+        Check(name, "memory in runs 50 to 100 (MB)", early),
+        Check(name, "memory in the last 50 runs over that", late / early, most=1.1),
+        Check(name, "a second start, which runs nothing (s)", time.perf_counter() - started),
+    ]

@@ -1,0 +1,123 @@
+"""The 2D model of a reach whose lines are laid, as `floodmap`, `validate` and `rivernetwork` all run it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import SdhError
+from ..feedback import Feedback
+from ..grid.grid import sample_terrain
+from ..grid.refine import Refinement
+from ..hydrograph.design import Waves
+from ..records.tables import read_discharges
+from ..settings.features import Inflow, Outflow
+from ..solver.columns import GRAVITY
+from ..solver.devices import build_program
+from ..solver.engine import Solver
+from ..solver.model import Model, TimeSeries
+from ..terrain.dtm import Dtm
+from ..terrain.reach import Reach
+from . import buildgrid, results
+from .designflood import DesignFloods, Span
+from .placing import Placing
+from .routing import Balance, Routing
+from .simulate import round_interval, warn_of_short_series
+from .site import Drain, Feed, Site, lines_to_refine, named
+
+RESPONSES_ROUTED = 12  # about how many response times a run takes when its limbs are skipped
+
+
+def whole_span(waves: Waves) -> Span:
+    """Return the seconds that hydrographs cover."""
+    return Span(3600 * float(waves.times[0]), 3600 * float(waves.times[-1]))
+
+
+def routed_seconds(placing: Placing, waves: Waves, skip: bool) -> float:
+    """Return a guess at the time that all runs together will simulate."""
+    whole = 3600 * float(np.ptp(waves.times))
+    return len(waves.peaks) * (
+        min(whole, RESPONSES_ROUTED * placing.reach.flood()[1] / max(waves.peaks.values())) if skip else whole
+    )
+
+
+def account_of(span: Span, whole: Span) -> str:
+    """Say which part of a hydrograph was routed."""
+    text = f"Routed from {span.start / 3600:.1f} h to {span.end / 3600:.1f} h, the peak being at 0."
+    if span.start > whole.start:
+        text += (
+            f" Skipped the first {(span.start - whole.start) / 3600:.1f} h, in which the reach keeps up with the rise."
+        )
+    if span.end < whole.end - 1:
+        text += f" Skipped the last {(whole.end - span.end) / 3600:.1f} h, in which no cell rises any more."
+    return text
+
+
+class FloodModel:
+    """The grid and the boundaries. Unless the cell size is set, it suits so many `seconds` of simulated time."""
+
+    def __init__(self, placing: Placing, dtm: Dtm, seconds: float, feedback: Feedback) -> None:
+        self.placing, settings, reach = placing, placing.settings, placing.reach
+        size = buildgrid.default_cell_size(dtm, reach.flood()[0], 2.5 * math.sqrt(GRAVITY * reach.depth) * seconds)
+        rule = Refinement(settings.refine_tolerance_m, lines=lines_to_refine(settings), matters=reach.within_reach)
+        grid = sample_terrain(buildgrid.lay_out(settings, dtm, size, rule, feedback), dtm)
+        self.site = Site(settings, dtm, grid, feedback)
+        self._drains = [
+            Drain(name, given, placing.leaving.get(given.line)) for name, given in named("outflow", settings.outflows)
+        ]
+
+    def carrying(self, flood: TimeSeries, period: float | None = None) -> Model:
+        """Return the model of one flood. All times count from its peak."""
+        feeds = []
+        for name, inflow in named("inflow", self.placing.settings.inflows):
+            if inflow.discharge is None:
+                feeds.append(Feed(name, inflow.line, flood, self.placing.entering))
+            elif isinstance(inflow.discharge, Path):
+                series = TimeSeries(*read_discharges(inflow.discharge, inflow.return_period or period)[:2])
+                feeds.append(Feed(name, inflow.line, series))
+            else:
+                feeds.append(Feed(name, inflow.line, TimeSeries.constant(inflow.discharge)))
+        return self.site.model(feeds, self._drains)
+
+    def route(
+        self, waves: Waves, skip: bool, device: Any, folder: Path, feedback: Feedback
+    ) -> Iterator[tuple[float, Routing, Span, Feedback]]:
+        """Yield each return period's run, from the smallest up, with its span and its part of the feedback."""
+        whole, settings = whole_span(waves), self.placing.settings
+        models = {t: self.carrying(TimeSeries(3600 * waves.times, waves.flows(t)), t) for t in waves.peaks}
+        solver = Solver(models[min(models)], build_program(device))
+        feedback.info(f"Solving on {device.name.strip()}.")
+        interval = settings.output_interval_s or round_interval((whole.end - whole.start) / 10)
+        floods = DesignFloods(self.site, solver, folder / "mesh.steps", interval)
+        bounds = 0.02 + 0.96 * np.cumsum([0, *waves.peaks.values()]) / sum(waves.peaks.values())
+        for (period, model), start, end in zip(models.items(), bounds.tolist(), bounds[1:].tolist()):
+            part = feedback.part(start, end, f"{period:g} years: ")
+            warn_of_short_series(model, *whole, feedback)
+            routing, span = floods.route(model, whole, skip, part)
+            part.info(account_of(span, whole))
+            results.check_boundaries(routing, part, self.placing.reach.at_the_head)
+            yield period, routing, span, part
+        floods.mesh_steps.unlink(missing_ok=True)
+
+
+def checked_balance(routing: Routing) -> Balance:
+    """Return a run's volumes, or refuse it."""
+    balance = routing.balance()
+    if not balance.error < results.WORST_VOLUME_ERROR:
+        raise SdhError(f"The run lost track of {balance.error:.2%} of its water. Check the DTM.")
+    return balance
+
+
+def lay_lines(settings: Any, reach: Reach) -> Placing:
+    """Return a reach with both its lines laid."""
+    inflow, outflow = reach.inflow(), reach.outflow()
+    lines = [(tuple(map(tuple, crossing.line.round(3).tolist())),) for crossing in (inflow, outflow)]
+    laid = replace(
+        settings, inflows=(Inflow(lines[0], "river"),), outflows=(Outflow(lines[1], "river", slope=reach.slope),)
+    )
+    return Placing(laid, reach, inflow.direction, {lines[1]: outflow.direction})

@@ -1,0 +1,118 @@
+"""Tables of many gauges: their annual maxima or L-moments, and their areas and records."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..feedback import Feedback
+from ..text import folded
+from . import columns
+from .numbers import numbers
+from .sources import open_table
+from .table import Table, find
+from .tables import need
+
+DURATIONS = ("duration_h", "duration_hours", "d")
+RATIOS = (("t", "l_cv"), ("t3", "l_skewness"), ("t4", "l_kurtosis"))
+
+
+class Listed(NamedTuple):
+    """A row of a table of gauges. An area that is not known is NaN."""
+
+    name: str
+    area: float
+    record: Path | None
+
+
+def _stations(table: Table) -> tuple[int, np.ndarray]:
+    """Return the column that names each row's station, and those names."""
+    for pattern in (columns.STATION, columns.MAYBE_STATION):
+        for column, name in enumerate(table.names):
+            if pattern.match(folded(name)):
+                names = table.cells[column].str.strip().to_numpy()
+                if (names == "").any():
+                    raise table.error(
+                        f"{table.label(column)} is empty. Name the row's station.", int((names == "").argmax())
+                    )
+                return column, names
+    return need(table, "station"), np.array([])
+
+
+def _once_each(table: Table) -> list[str]:
+    names = _stations(table)[1]
+    if (again := pd.Index(map(columns.station_key, names)).duplicated()).any():
+        raise table.error("this station stands twice. Keep one of its rows.", int(again.argmax()))
+    return list(names)
+
+
+def read_sites(path: Path, area_column: str | None) -> list[Listed]:
+    """Return the gauges that a table lists."""
+    table = open_table(path)
+    names, paths = _once_each(table), find(table, "record")
+    if find(table, area_column or "area_km2") is None and not area_column:
+        raise table.error(
+            f'needs a column area_km2, or another in km2 named by "area_column": {", ".join(table.names)}.'
+        )
+    areas = numbers(table, need(table, area_column or "area_km2"), gaps=True)
+    records = (
+        [None] * len(names)
+        if paths is None
+        else [path.parent / text.strip().replace("\\", "/") for text in table.cells[paths]]
+    )
+    return [Listed(*row) for row in zip(names, np.where(areas > 0, areas, np.nan).tolist(), records)]
+
+
+def has_ratios(table: Table) -> bool:
+    """Return whether a table holds L-moments, and not the maxima themselves."""
+    return all(find(table, *names) is not None for names in RATIOS)
+
+
+def read_ratios(table: Table) -> Iterator[tuple[str, int, float, np.ndarray]]:
+    """Yield each station's name, years, mean, and L-CV, L-skewness and L-kurtosis."""
+    wanted = (("n", "years"), ("mean", "mean_m3s"), *RATIOS)
+    values = np.transpose([numbers(table, need(table, *names)) for names in wanted])
+    if (wrong := (values[:, :3] <= 0).any(axis=1) | (np.abs(values[:, 2:]) >= 1).any(axis=1)).any():
+        raise table.error("the years, mean and L-CV must be positive, and each ratio below 1.", int(wrong.argmax()))
+    for name, row in zip(_once_each(table), values):
+        yield name, int(row[0]), float(row[1]), row[2:]
+
+
+def read_maxima(table: Table, unit: str | None, feedback: Feedback) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """Yield each station's name, its durations in hours, and (years, durations) of m3/s. Peaks have duration 0."""
+    (station, names), timed = _stations(table), find(table, *DURATIONS)
+    # Here a column is a discharge by a leading Q too, as in Qm3_s.
+    table = replace(table, names=[re.sub(r"^([Qq])(?=m3|cfs)", r"\1 ", name) for name in table.names])
+    column = columns.value_column(table, [station] + [timed] * (timed is not None), None)  # type: ignore[list-item]
+    stated = columns.discharge_unit(table, column, unit)
+    if not stated:
+        feedback.warn(f'{table.path.name} states no unit, so m3/s is assumed. If that is wrong, set "unit".')
+    flows = numbers(table, column, gaps=True) * columns.UNITS[stated or "m3/s"]
+    rows = pd.DataFrame({"name": names, "flow": flows, "hours": 0.0, "year": np.arange(len(flows))})
+    if timed is not None:
+        rows = rows.assign(
+            hours=numbers(table, timed), year=numbers(table, need(table, "year", "year_key", "water_year"))
+        )
+        if (again := rows.duplicated(["name", "year", "hours"]).to_numpy()).any():
+            raise table.error("this station, year and duration stand twice. Keep one of the rows.", int(again.argmax()))
+    rows = rows[rows.flow >= 0]
+    feedback.info(
+        f"{table.path.name}: read {len(rows):,} maxima of {rows.name.nunique():,} stations from "
+        f"{table.label(column)} in "
+        f"{stated or 'm3/s'}" + ("." if timed is None else f", over the hours in {table.label(timed)}.")
+    )
+    if timed is None and len(rows) > 300 * rows.name.nunique():
+        raise table.error(
+            'has too many values for annual maxima. List each gauge\'s own record in "sites" or "gauges".'
+        )
+    for name, own in rows.groupby("name", sort=False):
+        years, hours = (np.unique(own[key], return_inverse=True) for key in ("year", "hours"))
+        wide = np.full((len(years[0]), len(hours[0])), np.nan)
+        wide[years[1], hours[1]] = own.flow
+        yield str(name), hours[0], wide[~np.isnan(wide).any(axis=1)]

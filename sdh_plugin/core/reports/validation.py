@@ -1,0 +1,84 @@
+"""Routed history beside routed design hydrographs, at one section."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..frequency.analysis import Analysis
+from ..frequency.distributions import Distribution
+from ..frequency.floods import Floods
+from .frequency import BLUE, ORANGE, gumbel_axes, reduced
+from .page import Page
+
+
+class Comparison(NamedTuple):
+    """A section's routed annual maxima, their distribution if one fits, and its routed design peaks."""
+
+    name: str
+    floods: Floods
+    distribution: Distribution | None
+    designed: dict[float, float]
+
+    @property
+    def fitted(self) -> dict[float, float]:
+        return {t: float(self.distribution.quantile(t)) for t in self.designed} if self.distribution else {}
+
+    @property
+    def errors(self) -> dict[float, float]:
+        """In per cent of the fitted peak, and positive where the design hydrograph gives less."""
+        return {t: 100 * (1 - self.designed[t] / peak) for t, peak in self.fitted.items() if peak > 0}
+
+    @property
+    def rmse(self) -> float | None:
+        misses = [self.fitted[t] - self.designed[t] for t in self.errors]
+        return float(np.sqrt(np.mean(np.square(misses)))) if misses else None
+
+
+def add_comparison(page: Page, section: Comparison, inflow: Analysis) -> None:
+    """Add a section's table and its Gumbel chart."""
+    page.heading(section.name.capitalize())
+    longest = max(*inflow.peaks, 2.5 * inflow.floods.year_count)
+    (figure, axes), periods = gumbel_axes(longest), 1 + np.geomspace(0.01, longest, 200)
+    for label, floods, fitted, colour in (
+        ("inflow", inflow.floods, inflow.distribution, "#8796a5"),
+        ("routed", section.floods, section.distribution, BLUE),
+    ):
+        axes.plot(
+            reduced(floods.plotting_periods()),
+            np.sort(floods.peaks),
+            "o",
+            color=colour,
+            markersize=3.5,
+            label=f"{label} annual maxima",
+        )
+        if fitted:
+            axes.plot(reduced(periods), fitted.quantile(periods), color=colour, label=f"{label}, {fitted.name}")
+    axes.plot(
+        reduced(list(section.designed)), list(section.designed.values()), "D", color=ORANGE, label="routed design peaks"
+    )
+    axes.set_ylim(0, None)
+    axes.legend(frameon=False, loc="upper left")
+    if section.rmse is None:
+        page.text(
+            "No distribution fits the routed annual maxima here, as happens where most floods do not reach a section."
+        )
+    else:
+        rows = [
+            [
+                f"{t:g}",
+                *(f"{peaks[t]:,.4g}" for peaks in (inflow.peaks, section.fitted, section.designed)),
+                f"{error:+.1f}",
+            ]
+            for t, error in section.errors.items()
+        ]
+        page.table(
+            ["Return period (years)", "Inflow (m³/s)", "From history (m³/s)", "From the SDH (m³/s)", "Error (%)"], rows
+        )
+        page.text(
+            f"The RMSE is {section.rmse:,.3g} m³/s. An error is positive where the design hydrograph gives less. "
+            "Beyond "
+            f"the record's {section.floods.year_count:.0f} years, both sides are extrapolations."
+        )
+    page.figure(figure, "Annual maxima at Gringorten's positions, with their fits.")

@@ -1,0 +1,15 @@
+"""Regional analysis."""
+
+from ...core.settings.ungauged import Regional
+from .base import JobAlgorithm, Result
+
+
+class RegionalAlgorithm(JobAlgorithm):
+    """A model for ungauged rivers from many gauges."""
+
+    settings, title, group_id = Regional, "Regional analysis", "hydrology"
+    files = {
+        "MODEL": Result("regional.json", "Regional model"),
+        "STATION_TABLE": Result("stations.csv", "Figures of each gauge"),
+    }
+    numbers = {"STATIONS": "Gauges used", "H1": "Heterogeneity H1", "L_SKEWNESS": "Regional L-skewness"}

@@ -1,0 +1,37 @@
+"""River network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingOutputMultipleLayers, QgsProcessingOutputRasterLayer
+
+from ...core.settings.floodmap import RiverNetwork
+from ..compat import tr
+from .base import JobAlgorithm, Result
+
+
+class RiverNetworkAlgorithm(JobAlgorithm):
+    """Flood maps of many reaches, merged."""
+
+    settings, title, group_id = RiverNetwork, "River network", "floodmaps"
+    files = {"SITE_LAYER": Result("sites.geojson", "State of each reach", load=True)}
+    numbers = {"SITES": "Reaches", "RUNS_FAILED": "Reaches that failed", "VOLUME_ERROR": "Worst volume error"}
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        self.addOutput(QgsProcessingOutputMultipleLayers("DEPTH_MAPS", tr("Maximum depths")))
+        self.addOutput(QgsProcessingOutputRasterLayer("MAX_DEPTH", tr("Maximum depth of the longest return period")))
+
+    def layers(self, summary: Mapping[str, Any]) -> Iterable[Result]:
+        depths = [
+            Result(f"max_depth_T{period}.tif", tr("Maximum depth, {} years").format(period), shown=not rank)
+            for rank, period in enumerate(reversed(summary["flooded_area_m2"]))
+        ]
+        return [*depths, *super().layers(summary)]
+
+    def more_outputs(self, summary: Mapping[str, Any], out: Path) -> dict[str, Any]:
+        maps = [str(out / f"max_depth_T{period}.tif") for period in summary["flooded_area_m2"]]
+        return {"DEPTH_MAPS": maps, "MAX_DEPTH": maps[-1]}

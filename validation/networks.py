@@ -1,0 +1,118 @@
+"""Many runs: a synthetic river network against one run, and design hydrographs against a real record's history."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from sdh_plugin.core.geometry import chainage, points_at
+from sdh_plugin.core.terrain.raster import Raster, Window
+
+from .kit import DATA, Check, pixel_centres, run, write_raster
+from .public import overlap
+
+SLOPE = 0.0012
+GIVEN = {"index_flood_m3s": 120, "l_cv": 0.2, "theta_h": 30, "area_km2": 500}
+
+
+def branching_network(folder: Path, pixel: float = 10.0) -> dict[str, Any]:
+    """Write a synthetic meandering river that flows east, with two tributaries, and return the keys that map it.
+
+    The lines are drawn in both directions, and one tributary ends in the middle of a line.
+    """
+    east = np.linspace(0, 12_000, 601)
+    main = np.c_[east, 2000 + 110 * np.sin(east / 170) + 250 * np.sin(east / 1400)]
+    bed = 100 - SLOPE * chainage(main)
+    rivers = [(main, bed, 1.0)]
+    for join, north in ((150, 1), (525, -1)):
+        away = np.linspace(1, 0, 150)
+        line = (
+            main[join]
+            + np.c_[-1900 * away + 60 * np.sin(12 * away), north * (2000 - north * (main[join, 1] - 2000)) * away]
+        )
+        rivers.append((line, bed[join] + 2.5 * SLOPE * (chainage(line)[-1] - chainage(line)), 0.6))
+    x, y = pixel_centres(12_000, 4000, pixel)
+    z = np.full(x.shape, np.inf)
+    for line, heights, size in rivers:
+        fine = points_at(np.c_[line, heights], np.arange(0, chainage(line)[-1], 2.0))
+        distances, nearest = cKDTree(fine[:, :2]).query(np.stack([x, y], -1))
+        channel = 2.0 * size * np.clip((distances - 20 * size) / 20, 0, 1)
+        z = np.minimum(z, fine[nearest, 2] + channel + 0.003 * distances + 0.04 * np.maximum(distances - 330 * size, 0))
+    lines = [(main[150::-1], 350), (main[150:], 500), (rivers[1][0], 150), (rivers[2][0][::-1], 60)]
+    layer = [{"line": line.tolist(), "area_km2": area} for line, area in lines]
+    return {"dtm": write_raster(folder / "network.tif", z, pixel, crs="EPSG:32632"), "rivers": layer, **GIVEN}
+
+
+def on_grid_of(dtm: str, path: Path) -> np.ndarray:
+    """Return a raster that covers a part of a DTM on all of that DTM's pixels."""
+    with Raster(Path(dtm)) as whole, Raster(path) as part:
+        top, left = (round(shift / whole.pixel_x) for shift in (part.north - whole.north, whole.west - part.west))
+        return part.read(Window(top, top + whole.extent.bottom, left, left + whole.extent.right))
+
+
+def merged_against_one_run(folder: Path, cell: float = 10) -> list[Check]:
+    """The main river between the two confluences, which three reaches cover, is also run in one piece."""
+    keys = {**branching_network(folder), "return_periods": [100], "cell_size_m": cell, "levels": 1}
+    network = run(folder, "rivernetwork", **keys, spacing_m=3000, width_m=600)
+    merged = on_grid_of(keys["dtm"], network.folder / "max_depth_T100.tif")
+    with Raster(Path(keys["dtm"])) as dtm:
+        z = dtm.read(dtm.extent)
+    x, y = pixel_centres(12_000, 4000, 10)
+    stem = write_raster(
+        folder / "stem.tif", np.where((x > 2400) & (abs(y - 2000) < 900), z, np.nan), 10, crs="EPSG:32632"
+    )
+    single = {**keys, "dtm": stem, "rivers": None, "point": keys["rivers"][0]["line"][25]}
+    whole = run(folder, "floodmap", **single).raster("max_depth_T100")
+    ours, theirs = (np.where((x > 3600) & (x < 8300), depths, np.nan) for depths in (merged, whole))
+    misses, name = np.abs(ours - theirs), "Synthetic network"
+    return [
+        Check(name, "reaches", network.summary["sites"]),
+        Check(name, "reaches that failed", network.summary["runs_failed"], most=0),
+        Check(name, "overlap with one run", overlap(ours, theirs), least=0.9),
+        Check(name, "difference in depth, mean (cm)", 100 * np.nanmean(misses)),
+        Check(name, "difference in depth, 99th percentile (cm)", 100 * np.nanquantile(misses, 0.99)),
+    ]
+
+
+def storage_reach(folder: Path, length: float = 12_000, pixel: float = 40.0) -> dict[str, Any]:
+    """Write a synthetic channel between wide, rough flood plains, and return the keys of a run on it."""
+    x, y = pixel_centres(length, 1600, pixel)
+    away = np.abs(y - 800)
+    z = 50 - 0.0005 * x + 1.6 * (away > 40) + 0.0008 * away + 0.05 * np.maximum(away - 640, 0)
+    sections = [{"line": [[length / 2, 1600], [length / 2, 0]], "name": "middle"}]
+    roughness = write_raster(folder / "roughness.tif", np.where(away > 40, 0.09, 0.035), pixel)
+    keys = {"dtm": write_raster(folder / "plains.tif", z, pixel), "manning": roughness, "sections": sections}
+    return {**keys, "point": [0.5 * pixel, 800], "cell_size_m": pixel, "levels": 1}
+
+
+def routed_history(folder: Path) -> list[Check]:
+    """The Ardières at Beaujeu, twenty times over, through 12 km of synthetic flood plains."""
+    record, checks = DATA / "records" / "ardieres_beaujeu_irregular.csv", []
+    record.stat()
+    keys = {**storage_reach(folder), "record": str(record), "discharge_factor": 20, "max_duration_h": 72}
+    for case, own_shapes in (("One shape", False), ("`fit_per_duration`", True)):
+        summary = run(folder, "validate", out=folder / "validate", **keys, fit_per_duration=own_shapes).summary
+        outlet = summary["sections"]["outflow river"]
+        if not own_shapes:
+            checks += [Check("Ardières", name.replace("_", " "), summary[name]) for name in ("years", "floods_routed")]
+            lost = 100 * (1 - outlet["sdh_m3s"]["100"] / summary["peaks_m3s"]["100"])
+            checks.append(Check("Ardières", "attenuation of the 100-year peak (%)", lost))
+        checks += [
+            Check(case, f"error at the outlet, {t} years (%)", error) for t, error in outlet["error_percent"].items()
+        ]
+        checks.append(Check(case, "RMSE at the outlet (m3/s)", outlet["rmse_m3s"]))
+    return checks
+
+
+def straight_valleys(folder: Path, count: int, reaches: int) -> dict[str, Any]:
+    """Write synthetic valleys side by side, of so many small reaches each, and return the keys that map them."""
+    length = 800.0 * reaches
+    x, y = pixel_centres(length, 480 * count, 20)
+    away = np.abs(y % 480 - 240)
+    z = 200 - 0.004 * x + 1.0 * (away > 20) + 0.025 * away
+    rivers = [{"line": [[0, 240 + 480 * k], [length, 240 + 480 * k]], "area_km2": 100 + k} for k in range(count)]
+    keys = {"dtm": write_raster(folder / "valleys.tif", z, 20, crs="EPSG:32632"), "rivers": rivers, **GIVEN}
+    return {**keys, "spacing_m": 800, "width_m": 200, "overlap_m": 300, "return_periods": [100], "levels": 1}
