@@ -176,13 +176,12 @@ def parse_table(text: str, path: Path, ragged: bool = False) -> Table:
     """Return the table that a text holds. If `ragged`, its last column is free text that may hold the delimiter."""
     delimiter, pattern, width = _sniff(text, path)
     above: list[tuple[int, str]] = []
+    dated = 0
     for offset, line in _lines(text):
         found = Pattern.of(_split(line, delimiter))
-        if (
-            found.dates[:1] == pattern.dates[:1]
-            and set(pattern.numbers) <= set(found.numbers)
-            and line.lstrip()[:1] != "#"
-        ):
+        fits = found.dates[:1] == pattern.dates[:1] and line.lstrip()[:1] != "#"
+        dated = dated + 1 if fits and found.dates else 0  # a record can start with years of empty values
+        if (fits and set(pattern.numbers) <= set(found.numbers)) or dated > 100:
             break
         above.append((offset, line))
     start, count = offset, len(above)
