@@ -77,22 +77,22 @@ def merged_against_one_run(folder: Path, cell: float = 10) -> list[Check]:
     ]
 
 
-def storage_reach(folder: Path, length: float = 12_000, pixel: float = 40.0) -> dict[str, Any]:
+def storage_reach(folder: Path, length: float = 12_000, pixel: float = 80.0) -> dict[str, Any]:
     """Write a synthetic channel between wide, rough flood plains, and return the keys of a run on it."""
     x, y = pixel_centres(length, 1600, pixel)
     away = np.abs(y - 800)
-    z = 50 - 0.0005 * x + 1.6 * (away > 40) + 0.0008 * away + 0.05 * np.maximum(away - 640, 0)
+    z = 50 - 0.0005 * x + 1.2 * (away > 80) + 0.0008 * away + 0.05 * np.maximum(away - 640, 0)
     sections = [{"line": [[length / 2, 1600], [length / 2, 0]], "name": "middle"}]
-    roughness = write_raster(folder / "roughness.tif", np.where(away > 40, 0.09, 0.035), pixel)
+    roughness = write_raster(folder / "roughness.tif", np.where(away > 80, 0.09, 0.035), pixel)
     keys = {"dtm": write_raster(folder / "plains.tif", z, pixel), "manning": roughness, "sections": sections}
     return {**keys, "point": [0.5 * pixel, 800], "cell_size_m": pixel, "levels": 1}
 
 
 def routed_history(folder: Path) -> list[Check]:
-    """The Ardières at Beaujeu, twenty times over, through 12 km of synthetic flood plains."""
+    """The Ardières at Beaujeu, thirty times over, through 12 km of synthetic flood plains."""
     record, checks = DATA / "records" / "ardieres_beaujeu_irregular.csv", []
     record.stat()
-    keys = {**storage_reach(folder), "record": str(record), "discharge_factor": 20, "max_duration_h": 72}
+    keys = {**storage_reach(folder), "record": str(record), "discharge_factor": 30, "max_duration_h": 72}
     for case, own_shapes in (("One shape", False), ("`fit_per_duration`", True)):
         summary = run(folder, "validate", out=folder / "validate", **keys, fit_per_duration=own_shapes).summary
         outlet = summary["sections"]["outflow river"]
