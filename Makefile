@@ -4,9 +4,9 @@ VENV := .venv
 RUN := $(VENV)/bin/python
 TO_RUN := qgis python3-qgis python3-numpy python3-scipy python3-pandas python3-matplotlib python3-rasterio python3-pyopencl \
 	python3-openpyxl python3-xlrd python3-netcdf4
-TO_TEST := python3-venv oclgrind xvfb xauth
+TO_TEST := python3-venv oclgrind xvfb xauth procps
 
-.PHONY: demo test lint validate benchmark reference package setup tools
+.PHONY: demo test lint portable validate benchmark reference package setup tools
 
 demo: setup
 	$(PYTHON) -m scripts.demo build/demo
@@ -19,6 +19,9 @@ lint: tools
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
 	$(VENV)/bin/lint-imports
+
+portable: tools
+	$(PYTHON) -m scripts.portable $(or $(TMPDIR),/tmp)/sdh-portable-$(shell id -u) $(CHECKS)
 
 validate: tools
 	$(RUN) -m validation $(CASES)

@@ -25,9 +25,9 @@ class Profile:
                 archive.extractall(self.plugins)
         settings = self.folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
         settings.parent.mkdir(parents=True, exist_ok=True)
+        enabled = f"{PACKAGE}=true\n" if installed else ""
         settings.write_text(
-            f"[PythonPlugins]\n{PACKAGE}={str(installed).lower()}\nprocessing=true\n"
-            "[qgis]\ncheckVersion=false\n[core]\nNewsFeed\\disabled=true\n"
+            f"[PythonPlugins]\nprocessing=true\n{enabled}[qgis]\ncheckVersion=false\n[core]\nNewsFeed\\disabled=true\n"
         )
         # QGIS embeds the system's Python, which finds its libraries by the first python3 on the path.
         self.environment = {

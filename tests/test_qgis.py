@@ -38,8 +38,10 @@ def desktop(profile, script, folder, **variables):
     start.write_text(f"import sys\nsys.path.append({str(SCRIPTS)!r})\nimport {script}\n")
     program = [shutil.which("qgis.bin") or "qgis", "--nologo", "--noversioncheck", "--profiles-path", profile.folder]
     screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24"]
-    subprocess.run([*screen, "timeout", "900", *program, "--code", start], env=environment)
-    return Found(json.loads((folder / "found.json").read_text()))
+    subprocess.run([*screen, "timeout", "600", *program, "--code", start], env=environment)
+    found = Found(json.loads((folder / "found.json").read_text()))
+    assert found["errors"] == []
+    return found
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +72,9 @@ def test_a_click_shows_the_point_in_the_channel_and_the_line_that_the_run_then_t
     assert abs(x - 500_100) < 20 and abs(y - 4_800_000 - synthetic.river_y(x - 500_000)) < 15
     (used,) = json.loads(Path(found["folder"], "inflows.geojson").read_text())["features"][0]["geometry"]["coordinates"]
     np.testing.assert_allclose(found["marks"]["inflow"], used, atol=0.01, rtol=0)
-    assert "The nearest gauge is Synthetic gauge" in found["log"] and found["left"] == []
+    assert (
+        "The nearest gauge is Synthetic gauge" in found["log"] and found["left"] == [] and found["crs"] == "EPSG:3857"
+    )
 
 
 def test_the_depths_arrive_grouped_under_the_lines_on_one_ramp_and_keep_it(newcomer):
@@ -114,7 +118,7 @@ def test_the_reservoir_model_maps_the_lowered_flood(newcomer):
     found = newcomer["reservoir_model"]
     released = found["route"]["peak_outflow_m3s"]
     assert released < 0.9 * found["design"]["peaks_m3s"]["20"]
-    assert found["simulate"]["flows"]["inflow 1"]["peak_m3s"] == pytest.approx(released, rel=0.01)
+    assert found["simulate"]["flows"]["inflow dam"]["peak_m3s"] == pytest.approx(released, rel=0.01)
     assert found["added"] == ["singlebandpseudocolor"]
 
 
@@ -124,8 +128,8 @@ def test_every_dialog_has_help_units_and_the_jobs_own_defaults(session, job):
     for key, spec in JOBS[job].specs().items():
         assert spec.kind.unit in dialog["labels"][key.upper()]
         assert spec.label in dialog["help"].replace("&#x27;", "'")
-        if isinstance(spec.kind, (Choice, Flag, Number)) and not spec.required:
-            assert dialog["values"].get(key.upper()) == spec.default, key
+        if isinstance(spec.kind, (Choice, Flag, Number)):
+            assert dialog["values"].get(key.upper()) in (spec.default, "" if spec.required else spec.default), key
 
 
 def test_a_mosaic_a_saved_grid_and_selected_multi_part_lines_in_degrees_feed_simulate(session):
@@ -157,7 +161,13 @@ def test_three_rows_of_a_batch_with_one_folder_keep_their_results_and_show_their
     found = session["batch"]
     assert found["cells"] == {"rows": 120 * 50, "rows_2": 60 * 25, "rows_3": 48 * 20}
     assert re.findall(r"<th>Cells</th><td>(\d+)", found["summary"]) == ["6000", "1500", "960"]
-    assert found["loaded"] == 0 and "so this one goes to" in found["log"]
+    assert found["loaded"] == 0 and found["ticked"] == [False, True] and "so this one goes to" in found["log"]
+
+
+def test_a_click_that_misses_says_why_and_opens_nothing(session):
+    said = " ".join(session["clicks_that_miss"]["said"])
+    assert "no DTM under that point" in said and "where the river leaves the DTM" in said
+    assert not session["clicks_that_miss"]["opened"]
 
 
 def test_cancel_ends_even_a_worker_that_hangs_and_a_crash_is_explained(session):

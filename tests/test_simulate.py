@@ -114,6 +114,16 @@ def test_inflows_of_every_kind_add_up(tmp_path, river):
     assert result.summary["volumes_m3"]["final"] == pytest.approx(2000 + 1500 + 1800, rel=1e-5)
 
 
+def test_a_series_of_the_jobs_own_feeds_the_bare_inflow_and_sets_the_duration(tmp_path, river):
+    periods = {"return_period": [10] * 3 + [100] * 3, "time_h": [-0.1, 0, 0.1] * 2}
+    design = write_table(tmp_path / "h.csv", **periods, discharge_m3s=[0, 1, 0, 0, 5, 0])
+    keys = {**river, "duration_s": None, "initial": "dry", "discharge": design, "return_period": 100}
+    with pytest.raises(ValueError, match="none of its own"):
+        run(tmp_path, **keys)
+    result = run(tmp_path, **{**keys, "inflows": [WEST, {"line": [[100, 5], [120, 30]], "discharge": 2}]})
+    assert result.summary["volumes_m3"]["entered"] == pytest.approx(1800 + 2 * 720, rel=1e-5)
+
+
 def test_roughness_from_rasters_land_cover_and_zones_in_any_crs(tmp_path, river):
     x, _ = pixel_centres(400, 40)
     place = np.array([500_000, 5_000_000])

@@ -10,20 +10,22 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from .compat import tr
 
+TAKEN = "sdh_folders"
+
 
 def is_running(feedback: Any) -> bool:
     """Return whether this is a row of a batch. The class is BatchFeedback, or later QgsProcessingBatchFeedback."""
-    return type(feedback).__name__.endswith("BatchFeedback")
+    return feedback is not None and str(feedback.metaObject().className()).endswith("BatchFeedback")
 
 
 def own_folder(wanted: Path, feedback: Any) -> Path:
     """Return the folder for a row: the one that it names, or a new one beside it if an earlier row has that."""
-    taken, folder = vars(feedback).setdefault("sdh_folders", set()), wanted
+    taken, folder = [Path(name) for name in feedback.property(TAKEN) or ()], wanted
     if wanted.resolve() in taken:
         others = (wanted.with_name(f"{wanted.name}_{number}") for number in count(2))
         folder = next(other for other in others if not other.exists() and other.resolve() not in taken)
         feedback.pushWarning(tr("An earlier row has written to {}, so this one goes to {}.").format(wanted, folder))
-    taken.add(folder.resolve())
+    feedback.setProperty(TAKEN, [str(path) for path in (*taken, folder.resolve())])
     return folder
 
 

@@ -81,6 +81,7 @@ class Arranger(QgsProcessingLayerPostProcessorInterface):
         new.setCustomProperty(RANK_KEY, self.rank)
         new.setItemVisibilityChecked(self.shown)
         new.setExpanded(self.shown)
+        group.setExpanded(True)
         old.parent().removeChildNode(old)
         return True
 

@@ -92,6 +92,7 @@ class FloodMapTool(QgsMapToolEmitPoint):
     def clear(self) -> None:
         """Stop any search, and take the marks off the map."""
         if self.task is not None:
+            self.iface.statusBarIface().clearMessage()
             self.task.cancel()
             self.task = None
         while self.bands:
@@ -140,7 +141,7 @@ class FloodMapTool(QgsMapToolEmitPoint):
         except QgsProcessingException as error:
             self._say(str(error), True)
             return
-        self._say(tr("Finding the river on {}…").format(dtm.name()))
+        self.iface.statusBarIface().showMessage(tr("Finding the river on {}…").format(dtm.name()))
         task.taskCompleted.connect(lambda: self._found(task))
         QgsApplication.taskManager().addTask(task)
 
@@ -163,14 +164,14 @@ class FloodMapTool(QgsMapToolEmitPoint):
         if task is not self.task:
             return
         self.task, answer = None, task.heard.get("answer")
-        self.iface.messageBar().popWidget()
+        self.iface.statusBarIface().clearMessage()
         if answer is None:
             self._say(task.heard.get("error", ""), True)
             if '"point"' in task.heard.get("error", ""):
                 return  # another click mends this, and anything else is mended in the dialog
         else:
             self._draw(answer, task.crs)
-            text = tr("The flood enters at the pink line and leaves at the orange one.")
+            text = tr("Water enters at the pink line and leaves at the orange.")
             if answer["peak_m3s"] is None:
                 text += " " + tr("Their lengths are set once the record is known.")
             self._say(" ".join([text, *answer["warnings"]]), bool(answer["warnings"]))
@@ -180,7 +181,7 @@ class FloodMapTool(QgsMapToolEmitPoint):
         """Open Flood map, or fill in again the one that is open, where the user may have set more."""
         import processing
 
-        with suppress(RuntimeError):  # QGIS has deleted the dialog
+        with suppress(RuntimeError, AttributeError):  # QGIS has deleted the dialog, or its class has changed
             if self.dialog is not None and self.dialog.isVisible():
                 self.dialog.setParameters(parameters)
                 return

@@ -44,7 +44,8 @@ def _help(spec: Spec) -> str:
 
 def _definitions(name: str, label: str, spec: Spec) -> list[Any]:
     kind, default, optional = spec.kind, spec.default, not spec.required and spec.default in (None, ())
-    if isinstance(kind, kinds.Number):
+    # QGIS would fill a required number's box with its lowest value, so such a number is typed as text.
+    if isinstance(kind, kinds.Number) and not spec.required:
         limits = {
             key: value for key, value in (("minValue", kind.least), ("maxValue", kind.most)) if math.isfinite(value)
         }
@@ -54,7 +55,7 @@ def _definitions(name: str, label: str, spec: Spec) -> list[Any]:
     if isinstance(kind, kinds.Choice):
         return [QgsProcessingParameterEnum(name, label, list(kind.options), False, default, optional, True)]
     if isinstance(kind, kinds.Flag):
-        return [QgsProcessingParameterBoolean(name, label, default)]
+        return [QgsProcessingParameterBoolean(name, label, default, optional=True)]
     if isinstance(kind, kinds.File) and kind.from_layer:
         title = tr("{}, from a layer instead").format(label)
         return [

@@ -136,6 +136,8 @@ class Values:
             return [point.x(), point.y()]
         if isinstance(kind, kinds.File):
             return self._raster(name) if kind.content == "raster" else self._get("File", name)
+        if spec.required:
+            return self._get("String", name)
         return self._get({kinds.Number: "Double", kinds.Flag: "Boolean"}.get(type(kind), "String"), name)
 
     def _in_the_dialogs_words(self, message: str) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 import time
 import traceback
 from pathlib import Path
@@ -15,7 +16,7 @@ FOLDER, PROJECT = Path(os.environ["SDH_FOLDER"]), core.QgsProject.instance()
 REGISTRY, UTM = core.QgsApplication.processingRegistry(), core.QgsCoordinateReferenceSystem("EPSG:32632")
 
 
-def wait(condition, seconds=300):
+def wait(condition, seconds=150):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
@@ -63,7 +64,8 @@ def play(*steps, then=lambda: os._exit(0)):
 
     def main():
         iface.mainWindow().resize(1280, 720)
-        found = {}
+        found = {"errors": []}  # QGIS would show these in a box, and wait
+        sys.excepthook = lambda *error: found["errors"].append("".join(traceback.format_exception(*error)))
         for step in steps:
             started = time.monotonic()
             try:

@@ -10,7 +10,7 @@ from driver import FOLDER, PROJECT, REGISTRY, UTM, add_features, picture, play, 
 from qgis import core, utils
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction
+from qgis.PyQt.QtWidgets import QAction, QDockWidget
 from qgis.utils import iface
 
 SAMPLE, CANVAS = FOLDER / "données d'essai", iface.mapCanvas()
@@ -50,10 +50,14 @@ def sample_data():
 
 
 def click_and_run():
+    wait(lambda: PROJECT.crs() == UTM)  # QGIS takes the first layer's
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     PROJECT.setCrs(core.QgsCoordinateReferenceSystem("EPSG:3857"))  # as over a base map
     CANVAS.setDestinationCrs(PROJECT.crs())
     CANVAS.zoomToFullExtent()
+    iface.mainWindow().findChild(QDockWidget, "ResultsViewer").hide()
     picture(iface.mainWindow(), "sample")
+    iface.messageBar().clearWidgets()
     press("sdhFloodMap")
     to_canvas = core.QgsCoordinateTransform(UTM, PROJECT.crs(), PROJECT)
     gauge = next(layer_named("Synthetic gauge").getFeatures()).geometry().asPoint()
@@ -74,9 +78,17 @@ def click_and_run():
     tool.dialog.close()
     press("sdhFloodMap")
     iface.messageBar().clearWidgets()
+    iface.mainWindow().findChild(QDockWidget, "ResultsViewer").hide()
     CANVAS.refresh()
     picture(iface.mainWindow(), "maps")
-    return {"marks": marks, "log": log, "tree": tree(), "left": list(tool.bands), "folder": str(FOLDER / "maps")}
+    return {
+        "marks": marks,
+        "log": log,
+        "tree": tree(),
+        "left": list(tool.bands),
+        "crs": PROJECT.crs().authid(),
+        "folder": str(FOLDER / "maps"),
+    }
 
 
 def reopened():

@@ -13,14 +13,15 @@ from osgeo import gdal
 from processing.core.ProcessingConfig import ProcessingConfig
 from processing.core.ProcessingResults import resultsList
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
-from qgis import core
-from qgis.PyQt.QtCore import QDate, QDateTime, QTime
+from qgis import core, utils
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from qgis.utils import iface
 
+from sdh_plugin.ui import batch as batch_module
 from sdh_plugin.ui import worker
 
 DTM = str(Path(os.environ["SDH_SAMPLE"]) / "synthetic_dtm.tif")
-ENDLESS = {"DTM": DTM, "DURATION_S": 1e7, "CELL_SIZE_M": 16, "INITIAL": "depth", "INITIAL_VALUE": 1}
+ENDLESS = {"DTM": DTM, "DURATION_S": 2e5, "CELL_SIZE_M": 16, "INITIAL": "depth", "INITIAL_VALUE": 1}
 
 
 def run(name, **keys):
@@ -53,7 +54,7 @@ def dialogs():
             dialog.resize(1000, 860)
             dialog.show()
             picture(dialog, f"dialog_{algorithm.name()}")
-        values = dialog.createProcessingParameters()
+        values = {name: wrapper.parameterValue() for name, wrapper in dialog.mainWidget().wrappers.items()}
         found[algorithm.name()] = {
             "help": algorithm.shortHelpString(),
             "labels": {item.name(): item.description() for item in algorithm.parameterDefinitions()},
@@ -125,18 +126,34 @@ def batch():
     panel.addRow(2)
     for row, size in enumerate((20, 40, 50)):
         for name, value in {"DTM": DTM, "CELL_SIZE_M": size, "LEVELS": 1}.items():
-            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, panel.context)
+            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, core.QgsProcessingContext())
         panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(str(FOLDER / "rows"))
     dialog.show()
     picture(dialog, "batch")
     log = run_dialog(dialog)
+    ticked = [batch_module.wants_layers()]
+    panel.checkLoadLayersOnCompletion.setChecked(True)
+    ticked.append(batch_module.wants_layers())
     dialog.close()
     return {
         "cells": {path.name: summary_of({"OUTPUT": path})["cells"] for path in FOLDER.glob("rows*")},
         "summary": Path(resultsList.getResults()[-1].filename).read_text(),
         "loaded": len(PROJECT.mapLayers()) - before,
         "log": log,
+        "ticked": ticked,
     }
+
+
+def clicks_that_miss():
+    said, canvas = [], iface.mapCanvas()
+    iface.messageBar().widgetAdded.connect(lambda item: said.append(item.text()))
+    tool = utils.plugins["sdh_plugin"].menu.tool
+    canvas.setDestinationCrs(UTM)
+    for _ in ("no DTM", "at the outlet"):
+        tool.canvasClicked.emit(core.QgsPointXY(502395, 4800315), Qt.MouseButton.LeftButton)
+        wait(lambda: tool.task is None)
+        PROJECT.addMapLayer(core.QgsRasterLayer(DTM, "DTM"))
+    return {"said": said, "opened": tool.dialog is not None}
 
 
 def interrupted(folder, how):
@@ -154,7 +171,11 @@ def interrupted(folder, how):
         outcome = processing.run("sdh:simulate", {**ENDLESS, "OUTPUT": str(folder)}, feedback=feedback)
     except core.QgsProcessingException as error:
         outcome = str(error)
-    return {"outcome": outcome, "alive": Path(f"/proc/{seen['pid']}").exists(), "files": os.listdir(folder)}
+    return {
+        "outcome": outcome,
+        "alive": Path(f"/proc/{seen['pid']}").exists(),
+        "files": list(map(str, folder.iterdir())),
+    }
 
 
 def cancel():
@@ -163,7 +184,12 @@ def cancel():
 
 
 def crash():
-    return interrupted(FOLDER / "crashed", lambda feedback, pid: os.kill(pid, signal.SIGABRT))
+    def fault(feedback, pid):
+        while pid in worker._running:  # the driver's own handler takes the first, and expects the fault to come again
+            os.kill(pid, signal.SIGSEGV)
+            time.sleep(0.5)
+
+    return interrupted(FOLDER / "crashed", fault)
 
 
 def bad_input():
@@ -194,6 +220,7 @@ play(
     rasters_that_only_qgis_knows,
     records_from_layers,
     batch,
+    clicks_that_miss,
     cancel,
     crash,
     bad_input,

@@ -13,7 +13,7 @@ from ..machine import memory_bytes
 from ..settings.hydraulics import BuildGrid, Hydraulics
 from ..terrain.dtm import Dtm
 
-HOST_BYTES = 450  # per cell, at the peak of a run on a CPU
+HOST_BYTES = 300  # per cell; a wet grid on a CPU takes 220 at its peak
 DEVICE_BYTES, LARGEST_BUFFER_BYTES = 100, 24  # per cell
 SURVEY_BYTES = 12  # per finest cell of the DTM's whole rectangle, while the levels are chosen
 USABLE = 0.8

@@ -6,6 +6,7 @@ import hashlib
 import json
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -56,6 +57,18 @@ def _discharge(inflow: Inflow) -> TimeSeries:
         return TimeSeries.constant(inflow.discharge or 0.0)
     times, values, is_design = read_discharges(inflow.discharge, inflow.return_period)
     return TimeSeries(times - times[0] * is_design, values)
+
+
+def _with_shared_series(settings: Simulate) -> Simulate:
+    """Give the job's own series to the inflow that has none, and its length to a run without a duration."""
+    if not settings.discharge:
+        return settings
+    (unfed,) = (inflow for inflow in settings.inflows if inflow.discharge is None)
+    fed = replace(unfed, discharge=settings.discharge, return_period=settings.return_period or unfed.return_period)
+    duration = settings.duration_s or float(_discharge(fed).times[-1])
+    if duration <= 0:
+        raise InputError(f'{settings.discharge}: ends before the run starts, at 0 s. Give a "duration_s".')
+    return replace(settings, inflows=tuple(fed if i is unfed else i for i in settings.inflows), duration_s=duration)
 
 
 def warn_of_short_series(model: Model, start: float, end: float, feedback: Feedback) -> None:
@@ -165,6 +178,7 @@ def _terrain(settings: Simulate, known: Layout | None, feedback: Feedback) -> tu
 
 def run(settings: Simulate, folders: Folders, feedback: Feedback, program: Program | None = None) -> Outcome:
     """Simulate, from a checkpoint if the folder holds one of this same job."""
+    settings = _with_shared_series(settings)
     fingerprint, checkpoint_path = cache(lambda: _fingerprint(settings)), folders.final / CHECKPOINT
     saved = checkpoint.load(checkpoint_path) if checkpoint_path.exists() else None
     if saved and str(saved["fingerprint"]) != fingerprint():

@@ -79,8 +79,8 @@ def write_mesh(path: Path, steps: Path, times: np.ndarray, grid: Grid, frame: Fr
                 file, "projected_coordinate_system", (), np.zeros((), "i4"), wkt=wkt, epsg=np.int32(crs.to_epsg() or 0)
             )
         for axis, values in zip("xy", nodes.T):
-            unit = {} if frame.is_scaled else {"units": "m"}
-            _variable(file, f"node_{axis}", ("node",), values, standard_name=f"projection_{axis}_coordinate", **unit)
+            units = {} if frame.is_scaled else {"units": "m"}
+            _variable(file, f"node_{axis}", ("node",), values, standard_name=f"projection_{axis}_coordinate", **units)
         connectivity = {"cf_role": "face_node_connectivity", "start_index": np.int32(0)}
         _variable(file, "face_nodes", ("face", "corner"), faces.reshape(-1, 4).astype("i4"), **connectivity)
         _variable(file, "time", ("time",), times, standard_name="time", units="seconds since 2000-01-01 00:00:00")

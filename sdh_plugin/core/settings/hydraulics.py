@@ -139,7 +139,17 @@ class Simulate(Hydraulics):
         "It sets the cells, and brings its DTM, breaklines and terrain edits.",
         advanced=True,
     )
-    duration_s: float = setting(Number("s", 0.001, 1e9), "Duration", "How long to simulate.", required=True)
+    duration_s: float = setting(
+        Number("s", 0.001, 1e9), "Duration", "How long to simulate. Needed unless `discharge` gives it by its length."
+    )
+    discharge: Path | None = setting(
+        File("CSV file", from_layer=True),
+        "Discharge series",
+        "For the one inflow line without a discharge: `time_s,discharge_m3s`, or a `hydrographs.csv`.",
+    )
+    return_period: float | None = setting(
+        f.RETURN_PERIOD, "Return period of that series", "Which hydrograph, if it holds several.", advanced=True
+    )
     initial: Initial = setting(
         Start(), "Initial state", "`steady` is steady flow at the boundaries' first values.", Initial("dry")
     )
@@ -157,8 +167,14 @@ class Simulate(Hydraulics):
             raise WrongValueError('"dtm" is missing. Give the path of a raster, or a saved "grid".')
         if self.grid and (clash := self.given("cell_size_m", "levels", "refine")):
             raise WrongValueError(f'"{clash[0]}" cannot change a saved "grid". Leave out one of the two.')
-        for number, inflow in enumerate(self.inflows, 1):
-            if inflow.discharge is None:
-                raise WrongValueError(
-                    f'"inflows" number {number}: "discharge" is missing. Give a number or a CSV file.'
-                )
+        if not self.given("duration_s", "discharge"):
+            raise WrongValueError('"duration_s" is missing. Give the number of seconds to simulate.')
+        unfed = [number for number, inflow in enumerate(self.inflows, 1) if inflow.discharge is None]
+        if self.discharge and len(unfed) != 1:
+            raise WrongValueError(f'"discharge" needs one of the "inflows" to have none of its own, not {len(unfed)}.')
+        if unfed and not self.discharge:
+            raise WrongValueError(
+                f'"inflows" number {unfed[0]}: its discharge is missing. Give a number or a CSV file.'
+            )
+        if self.return_period and not self.discharge:
+            raise WrongValueError('"return_period" needs "discharge". An inflow with its own series has its own too.')

@@ -88,7 +88,7 @@ class Raster:
             raise InputError(f"{path}: is rotated or mirrored. Warp it to north-up (Raster > Projections > Warp).")
         if transform.is_identity and self.dataset.crs is None:
             raise InputError(f"{path}: has no georeferencing, so its pixel size is unknown. Georeference it first.")
-        self.crs = self.dataset.crs or None
+        self.crs: Any = self.dataset.crs or None
         self.extent = Window(0, self.dataset.height, 0, self.dataset.width)
         self._south_up = transform.e > 0
         self.pixel_x, self.pixel_y = transform.a, abs(transform.e)

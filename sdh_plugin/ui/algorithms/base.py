@@ -20,7 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...core.settings.declare import Settings
+from ...core.settings.declare import Settings, Spec
 from .. import batch
 from ..compat import tr
 from ..exports import Exports
@@ -50,6 +50,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     title: ClassVar[str]
     group_id: ClassVar[str]
     method: ClassVar[str] = ""
+    first: ClassVar[tuple[str, ...]] = ()  # keys that head the dialog
     files: ClassVar[Mapping[str, Result]] = {}
     numbers: ClassVar[Mapping[str, str]] = {}
 
@@ -68,7 +69,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         summary, *more = inspect.cleandoc(self.settings.__doc__ or "").split("\n\n")
         paragraphs = [summary, *more, *filter(None, inspect.cleandoc(self.method).split("\n\n"))]
-        specs = self.settings.specs().values()
+        specs = self._specs().values()
         text = "".join(f"<p>{marked_up(' '.join(paragraph.split()))}</p>" for paragraph in paragraphs)
         for title, advanced in ((tr("Parameters"), False), (tr("Advanced parameters"), True)):
             if listed := "".join(explanation(spec) for spec in specs if spec.advanced == advanced):
@@ -84,11 +85,19 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def createInstance(self) -> JobAlgorithm:
         return type(self)()
 
+    def _specs(self) -> dict[str, Spec]:
+        specs = self.settings.specs()
+        return {key: specs[key] for key in (*self.first, *specs)}
+
     def _all_files(self) -> dict[str, Result]:
-        return {"REPORT": Result("report.html", "Report"), "SUMMARY": Result("summary.json", "Summary"), **self.files}
+        return {
+            "REPORT": Result("report.html", tr("{}: report").format(self.displayName())),
+            "SUMMARY": Result("summary.json", "Summary"),
+            **self.files,
+        }
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for key, spec in self.settings.specs().items():
+        for key, spec in self._specs().items():
             for parameter in parameters_for(key, spec):
                 self.addParameter(parameter)
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder for the results")))
@@ -132,7 +141,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 exports.discard()
         if summary is None:
             return {}
-        written = {"report.html", "summary.json", *summary["files"]}
+        written = {"report.html", "summary.json", *summary["files"], *(path.name for path in out.glob("*.qml"))}
         if self.loads:
             chosen = [result for result in self.layers(summary) if result.file in written]
             load_on_completion(context, out, self.displayName(), chosen)
@@ -140,6 +149,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             name: str(out / result.file) if result.file in written else None
             for name, result in self._all_files().items()
         }
+        if batch.is_running(feedback):  # QGIS's batch dialog fails on an HTML output, in 3.22 as in 3.40
+            outputs["REPORT"] = None
         numbers = {name: summary.get(name.lower()) for name in self.numbers}
         numbers["WARNINGS"] = len(summary["warnings"])
         return {"OUTPUT": str(out), **outputs, **numbers, **self.more_outputs(summary, out)}

@@ -38,6 +38,7 @@ class FloodMapAlgorithm(JobAlgorithm):
         the 2D shallow-water equations, from steady flow. The gauge's discharges are used unscaled, and the DTM as it
         is: a river without its bed holds too little. The log and the report say all that was chosen.
     """
+    first = ("dtm", "point", "gauges", "record", "return_periods", "cell_size_m", "manning")
     files = {
         "HYDROGRAPHS": Result("hydrographs.csv", "Hydrographs"),
         "INFLOW_LINES": Result("inflows.geojson", "Inflow lines", load=True),

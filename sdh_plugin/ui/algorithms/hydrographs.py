@@ -22,11 +22,6 @@ class HydrographsAlgorithm(JobAlgorithm):
     """Synthetic Design Hydrographs from a record."""
 
     settings, title, group_id = Hydrographs, "Design hydrographs", "hydrology"
-    method = """
-        Each year's largest flood gives its peak and its largest mean discharge over a range of durations. A
-        distribution fitted to the peaks gives the peak of each return period. The fall of the mean discharge with
-        duration, and the peak's position within each duration, give the hydrograph's shape.
-    """
     files = {
         "HYDROGRAPHS": Result("hydrographs.csv", "Hydrographs"),
         "LOWER": Result("hydrographs_lower.csv", "Hydrographs at the lower bound"),

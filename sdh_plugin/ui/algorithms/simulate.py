@@ -15,8 +15,10 @@ class SimulateAlgorithm(JobAlgorithm):
         Lines come from layers whose fields are named below. Plugins > SDH design floods > Add empty model layers
         makes them.
     """
+    first = ("dtm", "duration_s", "inflows", "discharge", "outflows", "initial")
     files = {
         "MAX_DEPTH": Result("max_depth.tif", "Maximum depth", load=True),
+        "DEPTH_STYLE": Result("max_depth.qml", "Style of the depths"),
         "MAX_LEVEL": Result("max_level.tif", "Maximum level"),
         "MAX_SPEED": Result("max_speed.tif", "Maximum speed"),
         "MAX_DEPTH_X_SPEED": Result("max_depth_x_speed.tif", "Maximum depth x speed"),
