@@ -14,7 +14,9 @@ import pytest
 
 from sdh_plugin.cli import main
 from sdh_plugin.core.errors import InputError, SdhError
+from sdh_plugin.core.jobs import capacity
 from sdh_plugin.core.maps.rasters import check_whole
+from sdh_plugin.core.solver.devices import choose_device
 from sdh_plugin.core.staging import staged, sweep
 from validation.kit import ROOT, Result, run, write_raster, write_table
 
@@ -138,25 +140,28 @@ def test_water_at_a_closed_edge_is_a_warning(tmp_path, earlier):
 
 
 @posix
-@pytest.mark.parametrize("short", ["memory", "device"])
-def test_too_large_a_job_is_refused_with_a_size_that_fits(tmp_path, short):
-    keys = {"dtm": write_raster(tmp_path / "wide.tif", np.zeros((64, 64)), 100), "levels": 1}
-    first = "resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))"
-    if short == "device":
-        arguments = job_in(tmp_path, **keys, cell_size_m=1.5)
-        process = child(arguments, POCL_MEMORY_LIMIT="1", SDH_DEVICE="")
-    else:
-        (tmp_path / "job.json").write_text(json.dumps({"format": 1, "job": "buildgrid", **keys, "cell_size_m": 1.5}))
-        arguments = ["run", str(tmp_path / "job.json"), "--out", str(tmp_path / "out")]
-        process = child(arguments, first)
+def test_a_job_too_large_for_the_memory_is_refused_with_a_size_that_is_then_taken(tmp_path, monkeypatch):
+    dtm = write_raster(tmp_path / "wide.tif", np.zeros((64, 64)), 100)
+    (tmp_path / "job.json").write_text(json.dumps({"format": 1, "job": "buildgrid", "dtm": dtm, "cell_size_m": 0.5}))
+    arguments = ["run", str(tmp_path / "job.json"), "--out", str(tmp_path / "out")]
+    process = child(arguments, "resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))", OPENBLAS_NUM_THREADS="1")
     message = process.communicate()[1]
-    assert process.returncode == 2 and "wide.tif: is too large for cells of 1.5 m" in message
-    assert ("2.0 GB of memory" if short == "memory" else "the 1.0 GB of") in message
-    if short == "memory":
-        size = re.search(r'"cell_size_m" to ([\d.]+)', message)[1]
-        (tmp_path / "job.json").write_text((tmp_path / "job.json").read_text().replace("1.5", size))
-        with child(arguments, first) as again:
-            assert (again.communicate()[1], again.returncode) == ("", 0)
+    assert process.returncode == 2 and "wide.tif: is too large for cells of 0.5 m" in message and "2.0 GB of" in message
+
+    monkeypatch.setattr(capacity, "memory_bytes", lambda: 2**24)  # so that the grid which just fits is a small one
+    keys = {"dtm": dtm, "refine": [[[0, 0], [6400, 0], [6400, 6400], [0, 6400]]]}
+    with pytest.raises(InputError, match="is too large") as refusal:
+        run(tmp_path, "buildgrid", **keys, cell_size_m=20)
+    size = float(re.search(r'"cell_size_m" to ([\d.]+)', str(refusal.value))[1])
+    assert 2**23 < 300 * run(tmp_path, "buildgrid", **keys, cell_size_m=size).summary["cells"] < 2**24
+
+
+def test_a_job_too_large_for_the_device_is_refused(tmp_path):
+    if "Portable Computing Language" not in choose_device().platform.name:
+        pytest.skip("only PoCL can be given less memory")
+    wide = write_raster(tmp_path / "wide.tif", np.zeros((64, 64)), 100)
+    process = child(job_in(tmp_path, dtm=wide, cell_size_m=2), POCL_MEMORY_LIMIT="1")
+    assert "fit in the 1.0 GB of" in process.communicate()[1] and process.returncode == 2
 
 
 def test_a_run_that_ends_before_its_flood_says_so(tmp_path, capsys):

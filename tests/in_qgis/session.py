@@ -146,12 +146,12 @@ def batch():
 
 def clicks_that_miss():
     said, canvas = [], iface.mapCanvas()
-    iface.messageBar().widgetAdded.connect(lambda item: said.append(item.text()))
     tool = utils.plugins["sdh_plugin"].menu.tool
     canvas.setDestinationCrs(UTM)
     for _ in ("no DTM", "at the outlet"):
         tool.canvasClicked.emit(core.QgsPointXY(502395, 4800315), Qt.MouseButton.LeftButton)
         wait(lambda: tool.task is None)
+        said += [item.text() for item in iface.messageBar().items()]
         PROJECT.addMapLayer(core.QgsRasterLayer(DTM, "DTM"))
     return {"said": said, "opened": tool.dialog is not None}
 
