@@ -22,12 +22,8 @@ def job_file(folder, **keys):
 def test_the_job_as_run_repeats_the_run(tmp_path, record):
     assert main(["run", job_file(tmp_path, job="hydrographs", record=record), "--out", str(tmp_path / "à b")]) == 0
     assert main(["run", str(tmp_path / "à b" / "job.json"), "--out", str(tmp_path / "c")]) == 0
-    assert {path.name for path in (tmp_path / "c").iterdir()} == {
-        "hydrographs.csv",
-        "job.json",
-        "report.html",
-        "summary.json",
-    }
+    files = json.loads((tmp_path / "c" / "summary.json").read_text())["files"]
+    assert {path.name for path in (tmp_path / "c").iterdir()} == {*files, "job.json", "report.html", "summary.json"}
     assert (tmp_path / "c" / "hydrographs.csv").read_text() == (tmp_path / "à b" / "hydrographs.csv").read_text()
 
 

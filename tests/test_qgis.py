@@ -105,7 +105,7 @@ def test_the_empty_layers_have_the_fields_that_simulate_reads(newcomer):
 def test_the_buildings_model_agrees_with_the_depth_map_and_loads_only_its_output(newcomer):
     found = newcomer["buildings_model"]
     assert found["added"] == 1 and len(found["rows"]) == len(synthetic.buildings())
-    with rasterio.open(Path(newcomer["click_and_run"]["folder"], "max_depth_T500.tif")) as file:
+    with rasterio.open(found["map"]) as file:
         depth = file.read(1, masked=True).filled(0)
     for (area, first, d10, d500), (west, south, east, north) in zip(found["rows"], synthetic.buildings()):
         around = depth[(1000 - north) // 4 - 1 : (1000 - south) // 4 + 1, west // 4 - 1 : east // 4 + 1]

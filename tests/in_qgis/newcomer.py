@@ -1,6 +1,7 @@
 """Installs the zip and follows docs/tutorial.md. Every bold word there is checked against what QGIS shows."""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -118,11 +119,15 @@ def model_layers():
 
 def buildings_model():
     press("sdhExamples")
-    keys = {"DTM": layer_named("Synthetic DTM"), "RECORD": str(SAMPLE / "synthetic_record.csv"), "CELL_SIZE_M": 20}
+    keys = {"DTM": layer_named("Synthetic DTM"), "RECORD": str(SAMPLE / "synthetic_record.csv"), "CELL_SIZE_M": 40}
     keys.update(POINT="500100,4800497 [EPSG:32632]", BUILDINGS=layer_named("Synthetic buildings"))
     result, added = run_model("Buildings flooded by return period", keys)
     rows = [[f.geometry().area(), f["floods_at"], f["d10_max"], f["d500_max"]] for f in added[0].getFeatures()]
-    return {"rows": rows, "added": len(added), "steps": len(result["CHILD_RESULTS"])}
+    return {
+        "rows": rows,
+        "added": len(added),
+        "map": shutil.copy(result["CHILD_RESULTS"]["flood"]["MAX_DEPTH"], FOLDER),
+    }
 
 
 def run_model(name, keys):
