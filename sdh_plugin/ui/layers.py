@@ -81,8 +81,9 @@ class Arranger(QgsProcessingLayerPostProcessorInterface):
         new.setCustomProperty(RANK_KEY, self.rank)
         new.setItemVisibilityChecked(self.shown)
         new.setExpanded(self.shown)
-        group.setExpanded(True)
         old.parent().removeChildNode(old)
+        for expanded in (False, True):  # the panel hears only of a change
+            group.setExpanded(expanded)
         return True
 
 

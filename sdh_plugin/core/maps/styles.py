@@ -38,6 +38,10 @@ def _blocks() -> str:
     return f'<renderer-v2 type="categorizedSymbol" attr="level">{lists}</renderer-v2>'
 
 
+HILLSHADE = (
+    '<pipe><rasterrenderer type="hillshade" band="1" azimuth="315" angle="45" zfactor="2"/>'
+    '<rasterresampler zoomedInResampler="bilinear" zoomedOutResampler="bilinear" maxOversampling="2"/></pipe>'
+)
 STYLES = {
     "max_depth.tif": _classes(DEPTH_CLASSES),
     "max_depth_T*.tif": _classes(DEPTH_CLASSES),
@@ -47,7 +51,7 @@ STYLES = {
     "outflows.geojson": _single(_symbol(0, "line", line_color="#ef8a00", line_width="0.8")),
     "flood_outline*.geojson": _single(_symbol(0, "fill", style="no", outline_color="#1a2460", outline_width="0.3")),
     "blocks.geojson": _blocks(),
-    "synthetic_dtm.tif": '<pipe><rasterrenderer type="hillshade" band="1" azimuth="315" angle="45"/></pipe>',
+    "synthetic_dtm.tif": HILLSHADE,
     "synthetic_buildings.geojson": _single(_symbol(0, "fill", color="#8d6e63", outline_style="no")),
     "synthetic_gauges.geojson": _single(_symbol(0, "marker", name="triangle", color="#ffd600", size="4")),
 }
