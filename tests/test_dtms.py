@@ -9,7 +9,9 @@ from rasterio.transform import Affine
 from rasterio.warp import transform
 from scipy import ndimage
 
+from sdh_plugin.core import synthetic
 from sdh_plugin.core.errors import InputError
+from sdh_plugin.core.jobs.preview import preview
 from sdh_plugin.core.terrain import holes
 from sdh_plugin.core.terrain.dtm import Dtm
 from sdh_plugin.core.terrain.raster import Window
@@ -79,6 +81,27 @@ def test_a_saved_grid_a_roughness_raster_and_messages_keep_to_degrees(tmp_path):
     assert depth[8, 50] == pytest.approx(NORMAL_DEPTH * 4**0.6, rel=0.005) and np.isnan(depth[2, 50])
     with pytest.raises(InputError, match=r"section far, from \(11\.000000, 60\.000000\).*off the terrain"):
         run(tmp_path, **keys, sections=[{"line": [[11, 60], [11, 60.001]], "name": "far"}])
+
+
+def test_a_click_in_degrees_finds_the_river_in_degrees(tmp_path, sample):
+    with rasterio.open(sample.folder / "synthetic_dtm.tif") as file:
+        z = file.read(1)
+    corner, metres = np.array([10, 60 - 500 / 111_412]), np.array([55_800, 111_412])
+    place = Affine(4 / metres[0], 0, 10, 0, -4 / metres[1], 60 + 500 / 111_412)
+    write_raster(tmp_path / "z.tif", z, crs="EPSG:4326", transform=place)
+    found = preview(tmp_path / "z.tif", tuple(corner + (100, 400) / metres), None)
+    x, y = ((np.array(found["river"]) - corner) * metres).T
+    assert x[0] < 150 and x[-1] > 2390 and np.abs(y - synthetic.river_y(x)).max() < 25
+
+
+def test_a_reservoir_is_measured_in_metres_on_a_dtm_in_feet(tmp_path):
+    feet = {"crs": "EPSG:2263+6360", "transform": Affine(10, 0, 1e6, 0, -10, 2e5)}
+    outline = np.array([[0, 0], [1000, 0], [1000, -1000], [0, -1000]]) + np.array([1e6 + 100, 2e5 - 100])
+    keys = {"dtm": write_raster(tmp_path / "z.tif", np.pad(np.zeros((80, 80)), 20, constant_values=30), **feet)}
+    keys.update(inflow=write_table(tmp_path / "q.csv", time_s=[0, 1000, 2000], discharge_m3s=[0, 60, 0]))
+    keys.update(outline=[outline], spillway_crest_m=8, spillway_length_m=5, initial_level_m=1)
+    level = run(tmp_path, "routereservoir", **keys).summary["peak_level_m"]
+    assert level == pytest.approx(1 + 60_000 / (800 * US_FOOT) ** 2, abs=0.001)
 
 
 def test_what_could_be_feet_or_metres_is_refused(tmp_path):

@@ -56,8 +56,8 @@ def newcomer(record, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def session(profile, sample, tmp_path_factory):
-    return desktop(profile, "session", tmp_path_factory.mktemp("session"), SDH_SAMPLE=sample.folder)
+def session(profile, sample, record, tmp_path_factory):
+    return desktop(profile, "session", tmp_path_factory.mktemp("session"), SDH_SAMPLE=sample.folder, SDH_RECORD=record)
 
 
 def test_the_zip_installs_and_unloads_and_keeps_the_solvers_packages_out_of_qgis(newcomer):
@@ -155,6 +155,10 @@ def test_a_table_layer_is_a_record_and_its_job_repeats(session, tmp_path, form, 
     assert main(["run", str(moved / "job.json"), "--out", str(tmp_path / "again")]) == 0
     first, again = (json.loads((path / "summary.json").read_text()) for path in (folder, tmp_path / "again"))
     assert first["years"] == years and first["peaks_m3s"] == again["peaks_m3s"]
+
+
+def test_a_job_without_a_dtm_gets_its_layers_in_the_points_crs(session):
+    assert "30 m from the point, drains 400 km²" in session["point_without_a_dtm"]
 
 
 def test_three_rows_of_a_batch_with_one_folder_keep_their_results_and_show_their_numbers(session):

@@ -52,12 +52,15 @@ class Values:
         return not is_unset(self.parameters.get(name))
 
     def _job_crs(self) -> Any:
-        """Return the CRS of the DTM, or else of the job's first raster. A job with no raster gets WGS 84 degrees."""
-        rasters = [key for key, spec in self.specs.items() if getattr(spec.kind, "content", "") == "raster"]
-        name = "DTM" if "dtm" in rasters or not rasters else rasters[0].upper()
-        if self._given(name):
+        """Return the CRS of the DTM, or else that in the key `crs`, of the first raster, of the point, or WGS 84."""
+        rasters = [key.upper() for key, spec in self.specs.items() if getattr(spec.kind, "content", "") == "raster"]
+        if "crs" in self.specs and self._given("CRS"):
+            return QgsCoordinateReferenceSystem(self._get("String", "CRS"))
+        for name in filter(self._given, ["DTM"] if "DTM" in rasters else rasters):
             layer = self._get("RasterLayer", name)
             return QgsCoordinateReferenceSystem() if layer is None else layer.crs()
+        if "crs" in self.specs and self._given("POINT"):
+            return self._get("PointCrs", "POINT")
         if self._given("GRID"):
             grid = Path(self._get("File", "GRID"))
             with suppress(OSError, ValueError, KeyError, TypeError):  # the job says what is wrong with the file
@@ -150,6 +153,9 @@ class Values:
         """Return the job's settings, checked."""
         try:
             values = {key: self._value(key.upper(), spec) for key, spec in self.specs.items()}
+            if "crs" in values and not values["crs"] and self._given("POINT") and self.crs.isValid():
+                code = self.crs.authid()
+                values["crs"] = code if code.startswith("EPSG:") else self.crs.toWkt()
             settings: Settings = self.algorithm.settings.parse(values, Path.cwd())
         except QgsCsException:
             raise QgsProcessingException(

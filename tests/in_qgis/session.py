@@ -120,6 +120,18 @@ def records_from_layers():
     return {**found, "both": refusal("frequency", RECORD_LAYER=layer, RECORD=DTM), "neither": refusal("frequency")}
 
 
+def point_without_a_dtm():
+    """The point is in metres and the rivers in degrees. The nearer river drains four times the gauge's area."""
+    rivers = add_features(
+        core.QgsVectorLayer("LineString?crs=EPSG:4326&field=area_km2:double", "rivers", "memory"),
+        ("LINESTRING(500000 4800000, 500000 4801000)", {"area_km2": 400.0}),
+        ("LINESTRING(500500 4800000, 500500 4801000)", {"area_km2": 900.0}),
+    )
+    keys = {"RECORD": os.environ["SDH_RECORD"], "AREA_KM2": 100, "RIVERS": rivers}
+    result = run("ungauged", **keys, POINT="500030,4800500 [EPSG:32632]")
+    return Path(result["REPORT"]).read_text()[-3000:]
+
+
 def batch():
     dialog = BatchAlgorithmDialog(REGISTRY.createAlgorithmById("sdh:buildgrid"), iface.mainWindow())
     panel, before = dialog.mainWidget(), len(PROJECT.mapLayers())
@@ -219,6 +231,7 @@ play(
     mosaic_grid_and_selection,
     rasters_that_only_qgis_knows,
     records_from_layers,
+    point_without_a_dtm,
     batch,
     clicks_that_miss,
     cancel,
