@@ -53,7 +53,7 @@ def on_grid_of(dtm: str, path: Path) -> np.ndarray:
         return part.read(Window(top, top + whole.extent.bottom, left, left + whole.extent.right))
 
 
-def merged_against_one_run(folder: Path, cell: float = 10) -> list[Check]:
+def merged_against_one_run(folder: Path, cell: float = 20) -> list[Check]:
     """The main river between the two confluences, which three reaches cover, is also run in one piece."""
     keys = {**branching_network(folder), "return_periods": [100], "cell_size_m": cell, "levels": 1}
     network = run(folder, "rivernetwork", **keys, spacing_m=3000, width_m=600)

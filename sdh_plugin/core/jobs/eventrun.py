@@ -61,7 +61,7 @@ class EventRun:
         model = shared_model(self.setting)[0]
         site, laid = model.site, model.placing.settings
         terrain = tuple(
-            np.nan_to_num(values.astype(float), nan=-1e9).round(3)
+            np.nan_to_num(values.astype(float), nan=-1e9, posinf=1e9, neginf=-1e9).round(3)
             for values in (site.grid.bed, site.grid.crests, site.manning)
         )
         flood = self.flood.times.round(), self.flood.values.astype(np.float32), tuple(map(round, self.span))

@@ -42,5 +42,6 @@ def add_network(
         axes.autoscale()
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.tick_params(labelsize=8)
+    axes.grid(False)
     figure.legend(loc="upper left", bbox_to_anchor=(0.83, 0.98), frameon=False, fontsize=9)
     page.figure(figure, f"Maximum depth in the {[*extents][-1]}-year flood, from {len(lines):,} reaches.")
