@@ -23,5 +23,6 @@ CASES = (
     records.long_record,
     reservoirs.dam_routings,
     campaigns.many_runs,
+    campaigns.reach_cost,
 )
 run_cases({case.__name__: case for case in CASES}, ROOT / "docs" / "speed.md")

@@ -1,4 +1,4 @@
-"""What a campaign of many small runs costs beyond the runs themselves."""
+"""What a campaign costs: for each run, and beyond the runs themselves."""
 
 from __future__ import annotations
 
@@ -13,7 +13,9 @@ import numpy as np
 import psutil
 
 from validation.kit import ROOT, Check
-from validation.networks import straight_valleys
+from validation.networks import branching_network, straight_valleys
+
+from .processes import ours
 
 
 def many_runs(folder: Path) -> list[Check]:
@@ -42,3 +44,13 @@ def many_runs(folder: Path) -> list[Check]:
         Check(name, "memory in the last 50 runs over that", late / early, most=1.1),
         Check(name, "a second start, which runs nothing (s)", time.perf_counter() - started),
     ]
+
+
+def reach_cost(folder: Path) -> list[Check]:
+    """One reach of the size that a national map has: 13 km of a meandering river, and three floods on 20 m cells."""
+    keys, name = branching_network(folder), "A reach of 13 km, three floods, 20 m cells"
+    upper, lower = (river["line"] for river in keys["rivers"][:2])
+    keys.update(rivers=[{"line": upper[::-1] + lower, "area_km2": 500}], spacing_m=14_000, cell_size_m=20)
+    summary = ours(folder, "rivernetwork", **keys)[1].summary
+    seconds = summary["run_seconds"] / summary["sites"]
+    return [Check(name, "the run (s)", seconds), Check(name, "5,528 such runs (days)", 5528 * seconds / 86400)]
