@@ -68,7 +68,7 @@ def _definitions(name: str, label: str, spec: Spec) -> list[Any]:
     if isinstance(kind, kinds.Geometry):
         return [QgsProcessingParameterPoint(name, label, optional=optional)]
     if isinstance(kind, Features):
-        return [QgsProcessingParameterFeatureSource(name, label, [SOURCE_TYPES[kind.shape]], optional=True)]
+        return [QgsProcessingParameterFeatureSource(name, label, [SOURCE_TYPES[kind.shape]], optional=optional)]
     if isinstance(kind, kinds.Start):
         return [
             QgsProcessingParameterEnum(name, label, list(START_MODES), False, default.mode, False, True),
