@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,6 +55,8 @@ def write_raster(path: Path, values: np.ndarray, pixel: float = 1.0, **profile: 
         "nodata": -9999,
         **profile,
     }
+    if both := re.fullmatch(r"EPSG:(\d+)\+(\d+)", str(profile.get("crs"))):  # rasterio 1.2 lacks this short form
+        profile["crs"] = "urn:ogc:def:crs,crs:EPSG::{},crs:EPSG::{}".format(*both.groups())
     with rasterio.open(path, "w", **{"driver": "GTiff", **profile}, width=width, height=height, count=1) as file:
         filled = values if profile["nodata"] is None else np.where(np.isnan(values), profile["nodata"], values)
         file.write(filled.astype(profile["dtype"]), 1)

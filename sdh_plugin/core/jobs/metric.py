@@ -119,8 +119,10 @@ def _scaled(settings: S, frame: Frame) -> S:
 def _put_back(folder: Path, frame: Frame) -> None:
     """Give the layers that were written in the view's metres the DTM's own coordinates."""
     for path in folder.rglob("*.tif"):
-        with rasterio.open(path, "r+") as file:
-            if file.crs and not (file.crs.is_projected or file.crs.is_geographic):
+        with rasterio.open(path) as file:  # GDAL will not open a cloud-optimised one for writing
+            local = file.crs and not (file.crs.is_projected or file.crs.is_geographic)
+        if local:
+            with rasterio.open(path, "r+") as file:
                 file.transform, file.crs = frame.to_map * file.transform, frame.crs
     for path in folder.rglob("*.geojson"):
         layer = json.loads(path.read_text("utf-8"))

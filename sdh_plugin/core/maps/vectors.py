@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import rasterio
+from rasterio.crs import CRS
 from rasterio.features import shapes
 
 from ..grid.grid import Grid
@@ -20,7 +21,8 @@ UNKNOWN_CRS = 'LOCAL_CS["Unknown",UNIT["metre",1]]'  # without any CRS, GeoJSON 
 
 def write_features(path: Path, crs: Any, features: Iterable[Feature]) -> None:
     """Write a layer."""
-    code = crs.to_epsg(confidence_threshold=100) if crs else None
+    nearest = crs.to_epsg() if crs else None
+    code = nearest if nearest and CRS.from_epsg(nearest) == crs else None
     name = f"urn:ogc:def:crs:EPSG::{code}" if code else crs.to_wkt() if crs else UNKNOWN_CRS
     listed = [
         {"type": "Feature", "properties": dict(properties), "geometry": {"type": kind, "coordinates": coordinates}}

@@ -35,8 +35,9 @@ class FloodMapAlgorithm(JobAlgorithm):
     settings, title, group_id = FloodMap, "Flood map", "floodmaps"
     method = """
         A Synthetic Design Hydrograph is fitted to the record for each return period. Each is routed over the DTM with
-        the 2D shallow-water equations, from steady flow. The gauge's discharges are used unscaled, and the DTM as it
-        is: a river without its bed holds too little. The log and the report say all that was chosen.
+        the 2D shallow-water equations, from steady flow. Without drained areas, the gauge's discharges are used
+        unscaled. The DTM is used as it is: a river without its bed holds too little.
+        The log and the report say all that was chosen.
     """
     first = ("dtm", "point", "gauges", "record", "return_periods", "cell_size_m", "manning")
     files = {
