@@ -72,7 +72,7 @@ def horizontal_part(crs: Any) -> Any:
 def map_unit(crs: Any) -> tuple[str, float]:
     """Return the name of a CRS's unit, and its length in metres unless it is an angle."""
     if crs and crs.is_projected:
-        name, length = crs.linear_units_factor
+        name, length = horizontal_part(crs).linear_units_factor
         return str(name), float(length)
     units = re.findall(r'UNIT\["([^"]*)",([\d.eE+-]+)', horizontal_part(crs).to_wkt()) if crs else []
     return (units[-1][0], float(units[-1][1])) if units else ("metre", 1.0)
