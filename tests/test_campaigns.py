@@ -83,6 +83,18 @@ def test_the_merged_map_stands_at_normal_depth_with_no_seam_or_mound(valley):
     assert depths.max() < normal + 0.1  # at the river's source, which no overlap hides
     assert [site["state"] for site in states(result)] == ["done"] * 5
     assert result.summary["volume_error"] < 1e-5
+    assert not result.summary["warnings"]
+
+
+def test_backwater_from_beyond_the_overlap_is_warned_of(tmp_path):
+    keys = straight_valleys(tmp_path, 1, 2)
+    with rasterio.open(keys["dtm"], "r+") as file:  # a dam 700 m below the joint, whose pool reaches past it
+        file.write(
+            np.maximum(file.read(1, window=((0, 24), (74, 76))), 200 - 0.004 * 800 + 2), 1, window=((0, 24), (74, 76))
+        )
+    result = run(tmp_path, "rivernetwork", **keys)
+    assert states(result)[0]["step_below_m"] > 0.25
+    assert 'Raise "overlap_m"' in result.summary["warnings"][-1]
 
 
 def test_only_changed_reaches_run_again_and_a_failed_one_is_reported(tmp_path):

@@ -80,7 +80,10 @@ def _placing(settings: RiverNetwork, dtm: Dtm, strip: Strip, peak: float) -> Pla
     course, start = find_river(view, on_terrain[0], on_terrain[-1])
     if course.slope() * course.along[-1] < -3 * course.scatter - 0.3:
         raise InputError("The river climbs along this reach. Check the lines that join it, and the DTM.")
-    return lay_lines(settings, Reach(view, course, start, peak))
+    reach = Reach(view, course, start, peak)
+    if strip.slope_below is not None:  # a flatter river below holds the water back, though a lake would not without end
+        reach.slope = float(np.clip(strip.slope_below, reach.slope / 4, reach.slope))
+    return lay_lines(settings, reach)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +123,7 @@ class ReachRun:
             strip.axis.round(2),
             np.round(np.array(strip.core) - strip.along[0], 2),
             strip.fade,
+            f"{strip.slope_below or 0:.3g}",
         )
         inputs = (hydraulic_keys(settings), settings.skip_limbs, terrain, floods, span, layout)
         return Prepared(inputs, partial(self._compute, waves, estimate.facts["site_area_km2"]))

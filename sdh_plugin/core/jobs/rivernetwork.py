@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..maps.mosaic import Piece, merge
+from ..maps.mosaic import Piece, merge, step_between
 from ..maps.vectors import Feature, write_features
 from ..reports.network import add_network
 from ..reports.page import Page
@@ -26,6 +26,7 @@ from .reachrun import WEIGHTS, ReachRun
 
 RESULTS = ("max_depth_T*.tif", "sites.geojson")
 MOST_WARNINGS = 25
+LARGE_STEP = 0.25  # metres
 
 
 def _plan(settings: RiverNetwork, dtm: Dtm, feedback: Feedback) -> list[Strip]:
@@ -84,6 +85,24 @@ def _tell(statuses: Sequence[Status], feedback: Feedback) -> None:
         feedback.warn(f"At {len(texts):,} reach{'es' * (len(texts) > 1)}, such as {name}: {text}")
 
 
+def _joints(statuses: Sequence[Status], pieces: dict[str, Piece], feedback: Feedback) -> dict[str, float]:
+    """Return how much deeper the next reach's run is at the end of each, which blending would hide."""
+    steps = {}
+    for upper, lower in zip(statuses, statuses[1:]):
+        pair = [pieces[status.name] for status in (upper, lower) if status.name in pieces]
+        if len(pair) == 2 and pair[0].stem == pair[1].stem and (step := step_between(*pair)) is not None:
+            steps[upper.name] = round(step, 3)
+    if large := [name for name, step in steps.items() if abs(step) > LARGE_STEP]:
+        worst = max(large, key=lambda name: abs(steps[name]))
+        feedback.warn(
+            f"At {len(large):,} of {len(steps):,} joints the two runs differ by over {LARGE_STEP} m in the largest "
+            "flood, "
+            f"and by {abs(steps[worst]):.2f} m below {worst}. Unless the flood changes there, as at a confluence, the "
+            'reach above lacks the right backwater and is off by about as much. Raise "overlap_m".'
+        )
+    return steps
+
+
 def run(settings: RiverNetwork, folders: Folders, feedback: Feedback) -> Outcome:
     """Plan the reaches, run those that are missing, and merge them."""
     with Dtm(settings.dtm) as dtm:
@@ -94,12 +113,18 @@ def run(settings: RiverNetwork, folders: Folders, feedback: Feedback) -> Outcome
         )
         _tell(statuses, feedback)
 
-        good = [(strip, folders.final / "runs" / s.name) for strip, s in zip(strips, statuses) if s.state != "failed"]
-        extents = {}
+        good = {status.name: strip for strip, status in zip(strips, statuses) if status.state != "failed"}
+        extents, runs = {}, folders.final / "runs"
         for period in settings.return_periods:
             name = f"max_depth_T{period:g}.tif"
-            pieces = [Piece(s.stem, window_of(dtm, s, settings.width_m), run / name, run / WEIGHTS) for s, run in good]
-            extents[f"{period:g}"] = merge(pieces, dtm, folders.staging / name)
+            pieces = {
+                site: Piece(
+                    strip.stem, window_of(dtm, strip, settings.width_m), runs / site / name, runs / site / WEIGHTS
+                )
+                for site, strip in good.items()
+            }
+            extents[f"{period:g}"] = merge(list(pieces.values()), dtm, folders.staging / name)
+    steps = _joints(statuses, pieces, feedback)
     lines = [_own_part(strip) / (dtm.frame.east, dtm.frame.north) for strip in strips]
     features: list[Feature] = [
         (
@@ -110,6 +135,7 @@ def run(settings: RiverNetwork, folders: Folders, feedback: Feedback) -> Outcome
                 "state": s.state,
                 "message": " ".join(s.messages),
                 "seconds": round(s.seconds, 2),
+                "step_below_m": steps.get(s.name),
                 **s.figures,
             },
         )

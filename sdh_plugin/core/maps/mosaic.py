@@ -58,6 +58,19 @@ def _merged(tile: Window, pieces: Sequence[Piece]) -> np.ndarray:
     return deepest
 
 
+def step_between(upper: Piece, lower: Piece) -> float | None:
+    """Return how much deeper the lower of two neighbours is where they blend, on the ground that both flood."""
+    total = weights = 0.0
+    shared = upper.window.overlap(lower.window)
+    for part in shared.tiles(TILE) if shared else ():
+        weight = np.minimum(*(_read(piece.weight, piece, part) for piece in (upper, lower))).astype(float)
+        if weight.any():
+            above, below = (_read(piece.depth, piece, part) for piece in (upper, lower))
+            weight *= np.minimum(above, below) > 0
+            total, weights = total + float(np.sum(weight * (below - above))), weights + float(weight.sum())
+    return total / weights if weights else None
+
+
 def merge(pieces: Sequence[Piece], dtm: Raster, path: Path) -> Extent:
     """Write the depths on the DTM's own pixels, over the rectangle that the pieces span, a tile at a time."""
     corners = np.array([piece.window for piece in pieces])

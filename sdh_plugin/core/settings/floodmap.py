@@ -154,7 +154,7 @@ class RiverNetwork(Reach, Sources):
     overlap_m: float | None = setting(
         Number("m", 10),
         "Overlap",
-        "How far each run goes on beyond both ends of its reach. Without it, a quarter of `spacing_m`.",
+        "How far above its reach a run starts. It ends twice as far below. Without it, a quarter of `spacing_m`.",
         advanced=True,
     )
     scheduler: str | None = _scheduler()

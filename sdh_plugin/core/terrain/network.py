@@ -18,6 +18,7 @@ from .raster import Raster, Window
 NODES_IN_A_REACH = 100
 TRIBUTARY = 0.25  # of the main river; a reach ends where one at least so large joins
 SHORTEST = 0.1  # of the longest reach
+TAIL = 2  # overlaps that a run goes on downstream, since backwater reaches further than an inflow's ripples
 TILE = 512
 
 
@@ -36,6 +37,7 @@ class Strip(NamedTuple):
     fade: float
     middle: int
     area_km2: float | None
+    slope_below: float | None  # of the river's bed beyond the last node, where there is more river
 
 
 class Plan(NamedTuple):
@@ -69,7 +71,7 @@ class Network:
         self.areas = np.repeat([area or 0.0 for _, area in lines], counts)
         self.lengths = np.repeat([samples.length for samples in sampled], counts)
         beds = _beds(dtm, self.points, math.ceil(step / 2 / max(dtm.pixel_x, dtm.pixel_y)))
-        self.known = ~np.isnan(beds)
+        self.beds, self.known = beds, ~np.isnan(beds)
 
         pairs = self._links(
             np.repeat(np.arange(len(lines)), counts), np.array([part[[0, -1]] for part, _ in lines]), step
@@ -130,6 +132,13 @@ class Network:
             metres -= self.lengths[node]
         return nodes
 
+    def slope_below(self, node: int, metres: float) -> float | None:
+        """Return the bed's mean fall over a distance below a node, unless the river ends much sooner."""
+        nodes = self.onward(node, metres)
+        if self.lengths[nodes].sum() < metres / 4 or len(nodes) < 3:
+            return None
+        return -float(np.polyfit(geometry.chainage(self.points[nodes]), self.beds[nodes], 1)[0])
+
 
 def _smoothed(points: np.ndarray, reach: int) -> np.ndarray:
     """Return a moving average that keeps both ends in place."""
@@ -154,23 +163,25 @@ def _cuts(length: float, joins: np.ndarray, spacing: float, fade: float) -> Iter
 
 
 def plan_reaches(rivers: Sequence[River], dtm: Raster, spacing: float, overlap: float, width: float) -> Plan:
-    """Cut the rivers into reaches no longer than `spacing`, each run on by `overlap` at both ends."""
+    """Cut the rivers into reaches no longer than `spacing`, each run on beyond both its ends."""
     step, fade = max(spacing / NODES_IN_A_REACH, dtm.pixel_x, dtm.pixel_y), overlap / 3
     network, strips, too_short = Network(rivers, dtm, step), [], 0.0
     for stem, (nodes, joins) in enumerate(network.stems()):
         if (own := float(network.lengths[nodes].sum())) < max(SHORTEST * spacing, 10 * step):
             too_short += own * (len(nodes) > 2)
             continue
-        whole = np.array(nodes + network.onward(nodes[-1], overlap))
+        whole = np.array(nodes + network.onward(nodes[-1], TAIL * overlap))
         points = network.points[whole]
         along, axis = geometry.chainage(points), _smoothed(points, max(round(min(width, overlap) / 2 / step), 1))
         length = float(along[len(nodes) - 1])
         for start, end, middle in _cuts(length, along[np.isin(whole, joins)], spacing, fade):
-            here = slice(*np.searchsorted(along, [start - overlap, end + overlap + step]))
+            here = slice(*np.searchsorted(along, [start - overlap, end + TAIL * overlap + step]))
             core, node = (
                 (start if start > 0 else -math.inf, end if end < along[-1] else math.inf),
                 int(np.searchsorted(along, middle)),
             )
-            area = float(network.areas[whole[node]]) or None
-            strips.append(Strip(stem, points[here], axis[here], along[here], core, fade, node - here.start, area))
+            area, below = float(network.areas[whole[node]]) or None, network.slope_below(whole[here][-1], spacing)
+            strips.append(
+                Strip(stem, points[here], axis[here], along[here], core, fade, node - here.start, area, below)
+            )
     return Plan(strips, float(network.lengths[~network.known].sum()), too_short)
