@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -32,12 +33,12 @@ class Found(dict):
         return value
 
 
-def desktop(profile, script, folder, **variables):
+def desktop(profile, script, folder, display, **variables):
     environment = {**profile.environment, "QT_QPA_PLATFORM": "xcb", "SDH_FOLDER": folder, **variables}
     start = folder / "start.py"
     start.write_text(f"import sys\nsys.path.append({str(SCRIPTS)!r})\nimport {script}\n")
     program = [shutil.which("qgis.bin") or "qgis", "--nologo", "--noversioncheck", "--profiles-path", profile.folder]
-    screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24"]
+    screen = ["xvfb-run", "-n", str(display), "-a", "-s", "-screen 0 1400x900x24"]
     subprocess.run([*screen, "timeout", "600", *program, "--code", start], env=environment)
     found = Found(json.loads((folder / "found.json").read_text()))
     assert found["errors"] == []
@@ -50,14 +51,25 @@ def profile(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def newcomer(record, tmp_path_factory):
+def desktops(profile, sample, record, tmp_path_factory):
+    """Both sessions, side by side, since each mostly keeps one core busy."""
     clean = Profile(tmp_path_factory.mktemp("clean"), installed=False)
-    return desktop(clean, "newcomer", tmp_path_factory.mktemp("newcomer"), SDH_ZIP=clean.zip, SDH_RECORD=record)
+    variables = {"SDH_ZIP": clean.zip, "SDH_RECORD": record, "SDH_SAMPLE": sample.folder}
+    with ThreadPoolExecutor() as pool:
+        return {
+            name: pool.submit(desktop, own, name, tmp_path_factory.mktemp(name), display, **variables)
+            for name, own, display in (("newcomer", clean, 100), ("session", profile, 200))
+        }
 
 
 @pytest.fixture(scope="module")
-def session(profile, sample, record, tmp_path_factory):
-    return desktop(profile, "session", tmp_path_factory.mktemp("session"), SDH_SAMPLE=sample.folder, SDH_RECORD=record)
+def newcomer(desktops):
+    return desktops["newcomer"].result()
+
+
+@pytest.fixture(scope="module")
+def session(desktops):
+    return desktops["session"].result()
 
 
 def test_the_zip_installs_and_unloads_and_keeps_the_solvers_packages_out_of_qgis(newcomer):
