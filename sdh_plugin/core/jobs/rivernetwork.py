@@ -96,9 +96,8 @@ def _joints(statuses: Sequence[Status], pieces: dict[str, Piece], feedback: Feed
         worst = max(large, key=lambda name: abs(steps[name]))
         feedback.warn(
             f"At {len(large):,} of {len(steps):,} joints the two runs differ by over {LARGE_STEP} m in the largest "
-            "flood, "
-            f"and by {abs(steps[worst]):.2f} m below {worst}. Unless the flood changes there, as at a confluence, the "
-            'reach above lacks the right backwater and is off by about as much. Raise "overlap_m".'
+            f"flood, and by {abs(steps[worst]):.2f} m below {worst}. Unless the flood changes there, as at a "
+            'confluence, the map is unsure by about as much. Raise "overlap_m", and "width_m" if water met the sides.'
         )
     return steps
 
