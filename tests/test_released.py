@@ -23,8 +23,10 @@ ITEMS = {
 def test_keys_keep_their_defaults_and_no_new_one_is_required(name):
     specs = {**JOBS, **ITEMS}[name].specs()
     now = {key: "required" if spec.required else plain(spec.default, Path()) for key, spec in specs.items()}
-    assert {key: now[key] for key in KEYS[name]} == KEYS[name]
-    assert all(key in KEYS[name] for key, spec in specs.items() if spec.required)
+    assert set(KEYS[name]) <= set(now)
+    defaults = {key: value for key, value in KEYS[name].items() if value != "required"}
+    assert {key: now[key] for key in defaults} == defaults
+    assert all(KEYS[name].get(key) == "required" for key, spec in specs.items() if spec.required)
 
 
 def test_a_grid_of_format_1_opens_whole(tmp_path):

@@ -46,7 +46,7 @@ def analysed(sample: np.ndarray, **keys: Any) -> tuple[Analysis, list[str]]:
 
 
 def _feh_sites() -> Iterator[np.ndarray]:
-    table = pd.read_csv(DATA / "annual_maxima" / "FEH1000_am.csv").dropna(subset="am")
+    table = pd.read_csv(DATA / "annual_maxima" / "FEH1000_am.csv").dropna(subset=["am"])
     return (site.to_numpy() for _, site in table.groupby("number").am if len(site) >= 10)
 
 
@@ -59,7 +59,9 @@ def feh_fits(folder: Path) -> list[Check]:
             if logged and sample.min() <= 0:
                 unmatched += ours is not None
                 continue
-            expected = oracle.ppf(1 - 1 / PERIODS, **oracle.lmom_fit(np.log(sample) if logged else sample))
+            values = np.log(sample) if logged else sample
+            sign = -1 if family == "lp3" and oracle.lmom_fit(values)["skew"] < 0 else 1  # old scipy errs below zero
+            expected = sign * oracle.ppf(0.5 + sign * (0.5 - 1 / PERIODS), **oracle.lmom_fit(sign * values))
             errors.append(
                 np.abs(ours.quantile(PERIODS) / (np.exp(expected) if logged else expected) - 1) if ours else [np.inf]
             )

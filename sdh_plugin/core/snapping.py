@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,19 +9,8 @@ import numpy as np
 from .errors import InputError
 from .feedback import Feedback
 
-DEGREE = 111_195.0  # metres, on a sphere
 RIVER_SHARE = 0.05  # of the largest river in reach; a cell that carries less is a hillside
 LEAST_REACH = 200.0  # metres
-
-
-def unit_lengths(crs: Any, y: float) -> np.ndarray:
-    """Return the metres in one unit of a CRS east and north, at a northing or latitude."""
-    if crs and crs.is_geographic:
-        return np.array([DEGREE * math.cos(math.radians(y)), DEGREE])
-    length = float(crs.linear_units_factor[1]) if crs and crs.is_projected else 1.0
-    if crs and 'PROJECTION["Mercator' in crs.to_wkt():
-        length /= math.cosh(y * length / 6_378_137)
-    return np.full(2, length)
 
 
 class Place(NamedTuple):

@@ -9,8 +9,9 @@ import numpy as np
 from .. import geometry
 from ..errors import InputError
 from ..feedback import Feedback
+from ..projection import unit_lengths
 from ..settings.ungauged import Sources
-from ..snapping import Place, unit_lengths
+from ..snapping import Place
 from ..terrain.drainage import accumulated_area, traced_area
 from ..terrain.raster import Raster
 

@@ -12,13 +12,14 @@ import numpy as np
 from .. import geometry
 from ..feedback import Feedback
 from ..records.write import write_csv
+from ..settings.floodmap import Validate
 from ..solver.columns import Kind
 from ..solver.devices import build_program
 from ..solver.engine import Solver
 from ..solver.model import TimeSeries
 from . import buildgrid, results
 from .designflood import DesignFloods, Span
-from .floodmodel import FloodModel, checked_balance
+from .floodmodel import FloodModel
 from .keptruns import Prepared
 from .placing import place_boundaries
 from .reachrun import hydraulic_keys
@@ -30,7 +31,7 @@ STILL_RISING = 0.02  # a peak within this last share of the routed time may not 
 class Setting(NamedTuple):
     """What all runs of one `start` of the job share. The discharge sizes the lines, and the seconds the cells."""
 
-    settings: Any
+    settings: Validate
     discharge: float
     seconds: float
     start: str
@@ -88,7 +89,7 @@ class EventRun:
             if rising():
                 feedback.warn('The discharge at a section was still rising when a run ended. Raise "max_duration_h".')
             results.check_boundaries(routing, feedback, reach.placing.reach.at_the_head)
-            error = checked_balance(routing).error
+            error = results.checked_balance(routing).error
         rows = (
             [f"{time:.10g}", *(f"{q:.6g}" for q in flows[: len(names)])]
             for time, flows in zip(solver.sample_times, solver.samples)

@@ -4,29 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import SdhError
 from ..feedback import Feedback
 from ..grid.grid import sample_terrain
 from ..grid.refine import Refinement
 from ..hydrograph.design import Waves
 from ..records.tables import read_discharges
-from ..settings.features import Inflow, Outflow
 from ..solver.columns import GRAVITY
 from ..solver.devices import build_program
 from ..solver.engine import Solver
 from ..solver.model import Model, TimeSeries
 from ..terrain.dtm import Dtm
-from ..terrain.reach import Reach
 from . import buildgrid, results
 from .designflood import DesignFloods, Span
 from .placing import Placing
-from .routing import Balance, Routing
+from .routing import Routing
 from .simulate import round_interval, warn_of_short_series
 from .site import Drain, Feed, Site, lines_to_refine, named
 
@@ -103,21 +99,3 @@ class FloodModel:
             results.check_boundaries(routing, part, self.placing.reach.at_the_head)
             yield period, routing, span, part
         floods.mesh_steps.unlink(missing_ok=True)
-
-
-def checked_balance(routing: Routing) -> Balance:
-    """Return a run's volumes, or refuse it."""
-    balance = routing.balance()
-    if not balance.error < results.WORST_VOLUME_ERROR:
-        raise SdhError(f"The run lost track of {balance.error:.2%} of its water. Check the DTM.")
-    return balance
-
-
-def lay_lines(settings: Any, reach: Reach) -> Placing:
-    """Return a reach with both its lines laid."""
-    inflow, outflow = reach.inflow(), reach.outflow()
-    lines = [(tuple(map(tuple, crossing.line.round(3).tolist())),) for crossing in (inflow, outflow)]
-    laid = replace(
-        settings, inflows=(Inflow(lines[0], "river"),), outflows=(Outflow(lines[1], "river", slope=reach.slope),)
-    )
-    return Placing(laid, reach, inflow.direction, {lines[1]: outflow.direction})

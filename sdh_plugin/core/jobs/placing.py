@@ -14,7 +14,7 @@ from ..feedback import Feedback
 from ..maps.vectors import Feature, write_features
 from ..settings.declare import plain
 from ..settings.features import Inflow, Line, Outflow, Parts
-from ..settings.floodmap import FloodMap
+from ..settings.floodmap import Reach as ReachSettings
 from ..terrain.dtm import Dtm
 from ..terrain.overview import Overview
 from ..terrain.reach import Reach
@@ -26,7 +26,7 @@ COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "s
 class Placing(NamedTuple):
     """The settings with every line filled in, and the flow's direction where the river enters and leaves."""
 
-    settings: FloodMap
+    settings: ReachSettings
     reach: Reach
     entering: np.ndarray
     leaving: dict[Parts, np.ndarray]
@@ -99,13 +99,18 @@ def _river(view: Overview, point: np.ndarray, inflows: list[Parts], outflows: li
     )
 
 
-def place_boundaries(settings: FloodMap, dtm: Dtm, discharge: float, feedback: Feedback) -> Placing:
-    """Find the river, and lay whichever of the two lines the user has not drawn."""
+def place_boundaries(settings: ReachSettings, dtm: Dtm, discharge: float, feedback: Feedback) -> Placing:
+    """Find the river at the point, and lay the lines."""
     point = np.array(settings.point)
     view, drawn = Overview(dtm, point), [inflow.line for inflow in settings.inflows if inflow.discharge is None]
     reach = Reach(view, *_river(view, point, drawn, [outflow.line for outflow in settings.outflows]), discharge)
     _tell(reach, point, bool(settings.outflows), feedback)
+    return lay_lines(settings, reach)
 
+
+def lay_lines(settings: ReachSettings, reach: Reach) -> Placing:
+    """Lay whichever of the two lines the user has not drawn."""
+    view, drawn = reach.view, any(inflow.discharge is None for inflow in settings.inflows)
     inflow, outflow = reach.inflow(), reach.outflow()
     inflows = settings.inflows if drawn else (Inflow(_parts(inflow.line), "river"), *settings.inflows)
     outflows = settings.outflows or (Outflow(_parts(outflow.line), "river", slope=float(f"{reach.slope:.3g}")),)

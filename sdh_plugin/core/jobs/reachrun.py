@@ -28,10 +28,11 @@ from ..terrain.river import find_river
 from . import buildgrid
 from .drainedarea import place_on
 from .estimate import estimate_at
-from .floodmodel import FloodModel, checked_balance, lay_lines, routed_seconds
+from .floodmodel import FloodModel, routed_seconds
 from .hydrographs import write_waves
 from .keptruns import Prepared, digest
-from .placing import Placing
+from .placing import Placing, lay_lines
+from .results import checked_balance
 
 WEIGHTS = "weight.tif"
 GAUGES_KEPT = 8

@@ -10,7 +10,7 @@ from ..feedback import Feedback
 from ..frequency.estimators import from_lmoments
 from ..frequency.region import FEWEST_SITES, Pooling, discordancy, fit_power_law, pool
 from ..hydrograph.regionalmodel import RegionalModel, save_model
-from ..records.write import by_period, write_csv
+from ..records.write import as_text, by_period, write_csv
 from ..reports import regional as report
 from ..reports.page import Page
 from ..reservoir.risk import HM3, Regression
@@ -85,7 +85,8 @@ def run(settings: Regional, folders: Folders, feedback: Feedback) -> Outcome:
         discordancy=measures, theta_h=thetas, left_out_mean_m3s=index_left_out, left_out_theta_h=theta_left_out
     )
     rows = [
-        [s.name, *("" if math.isnan(v) else f"{v:.6g}" for v in row)] for s, *row in zip(stations, *columns.values())
+        [as_text(s.name), *("" if math.isnan(v) else f"{v:.6g}" for v in row)]
+        for s, *row in zip(stations, *columns.values())
     ]
     write_csv(folders.staging / "stations.csv", ["station", *columns], rows)
 

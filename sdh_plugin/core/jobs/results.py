@@ -15,12 +15,11 @@ from ..grid.faces import outer_faces
 from ..maps import mesh
 from ..maps.rasters import write_maxima
 from ..maps.vectors import write_outline
-from ..records.write import write_csv
+from ..records.write import as_text, write_csv
 from ..reports import maps, plots
 from ..reports.page import Page
-from ..settings.kinds import as_number
 from ..solver.columns import Kind, Series
-from .routing import Routing
+from .routing import Balance, Routing
 
 DEPTH_MAPS = {"max_depth": "m", "max_level": "m"}
 ALL_MAPS = {
@@ -35,11 +34,6 @@ ALL_MAPS = {
 RESULTS = (*(f"{name}*.tif" for name in ALL_MAPS), "flood_outline*.geojson", "mesh*.nc")
 SERIES = ("probes", "sections", "flows")
 WORST_VOLUME_ERROR = 1e-3
-
-
-def as_text(name: str) -> str:
-    """Keep a spreadsheet from running a user's name for something as a formula."""
-    return "'" + name if name.startswith(("=", "+", "-", "@", "\t", "\r")) and as_number(name) is None else name
 
 
 def _write_series(
@@ -116,17 +110,23 @@ def check_boundaries(
         )
 
 
-def write_results(
-    routing: Routing, folder: Path, suffix: str, units: Mapping[str, str], page: Page, feedback: Feedback
-) -> dict[str, Any]:
-    """Write the files, whose names end in `suffix`, and return the run's figures for the summary."""
-    solver, grid, balance = routing.solver, routing.solver.model.grid, routing.balance()
+def checked_balance(routing: Routing) -> Balance:
+    """Return a run's volumes, or refuse it."""
+    solver, balance = routing.solver, routing.balance()
     if not balance.error < WORST_VOLUME_ERROR:
         place, _, _ = solver.fastest_cell()
         raise SdhError(
             f"The run lost track of {balance.error:.2%} of its water, so no maps were made. Check the DTM and any "
             f'boundary or structure near {geometry.place(place)}, or try again with "local_steps" off.'
         )
+    return balance
+
+
+def write_results(
+    routing: Routing, folder: Path, suffix: str, units: Mapping[str, str], page: Page, feedback: Feedback
+) -> dict[str, Any]:
+    """Write the files, whose names end in `suffix`, and return the run's figures for the summary."""
+    solver, grid, balance = routing.solver, routing.solver.model.grid, checked_balance(routing)
     solver.sample_now()
 
     def path_of(name: str, extension: str = ".tif") -> Path:

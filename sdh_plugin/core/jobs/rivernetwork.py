@@ -59,7 +59,8 @@ def _names(strips: Sequence[Strip]) -> list[str]:
     seen: Counter[str] = Counter()
     names = []
     for strip in strips:
-        seen[name := "{:.0f}_{:.0f}".format(*strip.river[strip.middle])] += 1
+        name = "{:.0f}_{:.0f}".format(*strip.river[strip.middle])
+        seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
     return names
 

@@ -30,12 +30,23 @@ def _single(symbol: str) -> str:
     return f'<renderer-v2 type="singleSymbol"><symbols>{symbol}</symbols></renderer-v2>'
 
 
+def _by_field(field: str, categories: str, symbols: str) -> str:
+    lists = f"<categories>{categories}</categories><symbols>{symbols}</symbols>"
+    return f'<renderer-v2 type="categorizedSymbol" attr="{field}">{lists}</renderer-v2>'
+
+
+def _sites() -> str:
+    looks = {"done": ("#2e9e44", "0.4"), "kept": ("#2e9e44", "0.4"), "failed": ("#d81b60", "1.6")}
+    categories = "".join(f'<category value="{s}" symbol="{i}" label="{s}" render="true"/>' for i, s in enumerate(looks))
+    symbols = "".join(_symbol(i, "line", line_color=c, line_width=w) for i, (c, w) in enumerate(looks.values()))
+    return _by_field("state", categories, symbols)
+
+
 def _blocks() -> str:
     levels = list(enumerate(LEVEL_COLOURS))
     categories = "".join(f'<category value="{i}" symbol="{i}" label="level {i}" render="true"/>' for i, _ in levels)
     symbols = "".join(_symbol(i, "fill", style="no", outline_color=colour, outline_width="0.2") for i, colour in levels)
-    lists = f"<categories>{categories}</categories><symbols>{symbols}</symbols>"
-    return f'<renderer-v2 type="categorizedSymbol" attr="level">{lists}</renderer-v2>'
+    return _by_field("level", categories, symbols)
 
 
 HILLSHADE = (
@@ -51,6 +62,7 @@ STYLES = {
     "outflows.geojson": _single(_symbol(0, "line", line_color="#ef8a00", line_width="0.8")),
     "flood_outline*.geojson": _single(_symbol(0, "fill", style="no", outline_color="#1a2460", outline_width="0.3")),
     "blocks.geojson": _blocks(),
+    "sites.geojson": _sites(),
     "synthetic_dtm.tif": HILLSHADE,
     "synthetic_buildings.geojson": _single(_symbol(0, "fill", color="#8d6e63", outline_style="no")),
     "synthetic_gauges.geojson": _single(_symbol(0, "marker", name="triangle", color="#ffd600", size="4")),

@@ -14,7 +14,8 @@ from rasterio.errors import CRSError
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..snapping import Place, reach_for, snap, unit_lengths
+from ..projection import unit_lengths
+from ..snapping import Place, reach_for, snap
 from .columns import UNITS, units_in
 from .record import Record, duration, stamp
 

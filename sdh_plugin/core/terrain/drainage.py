@@ -10,7 +10,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import Feedback
-from ..snapping import Place, reach_for, snap, unit_lengths
+from ..projection import unit_lengths
+from ..snapping import Place, reach_for, snap
 from .raster import Raster, Window, reading
 
 KM2 = {"km2": 1.0, "ha": 0.01, "m2": 1e-6}

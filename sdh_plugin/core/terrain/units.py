@@ -13,6 +13,7 @@ from rasterio.transform import Affine
 from rasterio.warp import transform
 
 from ..errors import InputError
+from ..projection import horizontal_part
 
 LOCAL_METRES = CRS.from_wkt('LOCAL_CS["metres",UNIT["metre",1]]')
 LENGTHS = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "us-ft": 1200 / 3937, "ft": 0.3048}
@@ -60,13 +61,6 @@ def origin_of(dataset: Any, path: Path) -> tuple[Path, Frame]:
         return path, Frame(dataset.crs or None)
     source, wkt, *scales = json.loads(dataset.tags()[TAG])
     return Path(source), Frame(CRS.from_wkt(wkt) if wkt else None, *scales)
-
-
-def horizontal_part(crs: Any) -> Any:
-    """Return a CRS without its vertical part."""
-    wkt = crs.to_wkt() if crs else ""
-    found = re.match(r'COMPD_CS\["[^"]*",(.*),VERT_CS\[', wkt)
-    return CRS.from_wkt(found[1]) if found else crs
 
 
 def map_unit(crs: Any) -> tuple[str, float]:
