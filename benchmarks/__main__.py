@@ -20,9 +20,9 @@ CASES = (
     levers.grid_levels,
     levers.skipped_limbs,
     levers.large_grid,
-    records.long_record,
     reservoirs.dam_routings,
     campaigns.many_runs,
     campaigns.reach_cost,
+    records.long_record,  # last, since the memory that it takes would count as any later process's peak
 )
 run_cases({case.__name__: case for case in CASES}, ROOT / "docs" / "speed.md")
