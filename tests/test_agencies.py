@@ -7,6 +7,7 @@ import re
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 
 from sdh_plugin.core.errors import InputError
 from sdh_plugin.core.jobs.inspect import inspect_record
@@ -158,6 +159,27 @@ def test_usgs_peaks_with_unknown_days_and_a_historic_flood(tmp_path):
     facts = read(tmp_path / "peaks.txt", text)
     assert (facts["count"], facts["max_m3s"]) == (2, pytest.approx(300 * CFS))
     assert "historic" in facts["warnings"][0]
+
+
+def test_a_legacy_workbook(tmp_path):
+    book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="DD.MM.YYYY hh:mm")
+    sheet = book.add_sheet("Q")
+    for column, name in enumerate(("Zeit", "Abfluss [l/s]")):
+        sheet.write(0, column, name)
+    for row, flow in enumerate((1500, "Eis", 2500.5), 1):
+        sheet.write(row, 0, dt.datetime(2001, 3, 2, row, 20), dated)
+        sheet.write(row, 1, flow)
+    book.save(str(tmp_path / "q.xls"))
+    facts = read(tmp_path / "q.xls")
+    assert (facts["count"], facts["max_m3s"], facts["end"]) == (2, pytest.approx(2.5005), "2001-03-02T03:20:00")
+
+
+def test_rows_of_the_usgs_api_say_their_parameter(tmp_path):
+    text = "monitoring_location_id,parameter_code,statistic_id,time,value,unit_of_measure\n"
+    for code, value, unit in (("00060", 100, "ft^3/s"), ("00065", 300, "ft")):
+        text += "".join(f"USGS-01,{code},00003,2001-03-0{day},{value + day},{unit}\n" for day in (1, 2))
+    facts = read(tmp_path / "q.csv", text)
+    assert (facts["count"], facts["max_m3s"]) == (2, pytest.approx(102 * CFS))
 
 
 def test_workbooks(tmp_path):

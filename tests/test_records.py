@@ -124,6 +124,8 @@ def test_bad_tables(tmp_path, reader, text, words):
         "date,q_m3s\n" + rows("{y}{m:02}{d},{q}"),
         "Zeit;Q [m3/s]\n" + rows("{y}{m:02}{d}0000;{c}"),
         "Jahr;Monat;Tag;Abfluss m3/s\n" + rows("{y};Mrz;{d};{c}"),
+        "date,q_m3s\n" + rows("{y}{m:02}{d} 00:00,{q}"),
+        "date,time,q_m3s\n" + "".join(f"{y}-{m}-{d - 1},2400,{q}\n" for y, m, d, q in DAYS),
         "date,hour,q_m3s\n" + rows("{y}-{m}-{d},0,{q}"),
         "date,q_m3s\n" + "".join(f"{y}-{m}-{d - 1} 24:00,{q}\n" for y, m, d, q in DAYS),
         "date,q_m3s\n" + "".join(f"{36950 + d},{q}\n" for _, _, d, q in DAYS),

@@ -116,3 +116,14 @@ def test_public_regions(data, tmp_path):
     )
     norway = run(tmp_path, "regional", data, maxima="annual_maxima/norway_gamfelt_duration_maxima.csv")
     assert pd.read_csv(norway.folder / "stations.csv").theta_h.count() == 241
+
+
+def test_one_station_spelt_in_several_ways_is_one(tmp_path):
+    rows = [
+        f"{name},{1990 + y},{10 + y * y}"
+        for y in range(12)
+        for name in (("Bad Aach", "BAD AACH", "BadAach.")[y % 3], "=Isar")
+    ]
+    (tmp_path / "am.csv").write_text("\n".join(["station,year,peak_m3s", *rows]))
+    table = pd.read_csv(run(tmp_path, "regional", maxima="am.csv").folder / "stations.csv")
+    assert table[["station", "years"]].to_numpy().tolist() == [["Bad Aach", 12], ["'=Isar", 12]]

@@ -23,6 +23,7 @@ from ..records.stations import Listed
 from ..reservoir.separation import separate_floods
 from ..settings.hydrology import Hydrographs
 from ..settings.ungauged import Regional
+from ..text import is_legacy
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,11 @@ def some(names: list[str]) -> str:
 
 def gather_stations(settings: Regional, feedback: Feedback) -> list[Station]:
     """Return the gauges that have enough years."""
+    for path in filter(None, (settings.maxima, settings.sites)):
+        if path.suffix.lower() not in (".xlsx", ".xls") and is_legacy(path):
+            feedback.warn(
+                f"{path.name} is read as Western European text. If its names come out wrong, save it as UTF-8."
+            )
     rows = stations.read_sites(settings.sites, settings.area_column) if settings.sites else []
     rows += [Listed(g.name or Path(g.record).stem, g.area_km2 or math.nan, Path(g.record)) for g in settings.gauges]
     if settings.maxima:

@@ -65,8 +65,8 @@ def _is_stage(text: str) -> bool:
 
 
 def station_key(name: str) -> str:
-    """Return a station's name as it is compared: without its case, or what a spreadsheet does to a number."""
-    return re.sub(r"^(usgs-)?0*|\.0$", "", folded(name).strip())
+    """Return a station's name for comparing: without its case and spaces, or what a spreadsheet does to a number."""
+    return re.sub(r"^(usgs-)?0*|\s|\.0?$", "", folded(name).strip())
 
 
 def station_column(table: Table, sure: bool = False) -> int | None:

@@ -32,7 +32,7 @@ class Listed(NamedTuple):
 
 
 def _stations(table: Table) -> tuple[int, np.ndarray]:
-    """Return the column that names each row's station, and those names."""
+    """Return the column that names each row's station, and those names, each spelt as where it first stands."""
     for pattern in (columns.STATION, columns.MAYBE_STATION):
         for column, name in enumerate(table.names):
             if pattern.match(folded(name)):
@@ -41,13 +41,16 @@ def _stations(table: Table) -> tuple[int, np.ndarray]:
                     raise table.error(
                         f"{table.label(column)} is empty. Name the row's station.", int((names == "").argmax())
                     )
-                return column, names
+                codes, distinct = pd.factorize(names)
+                spellings: dict[str, str] = {}
+                firsts = [spellings.setdefault(columns.station_key(text), text) for text in distinct]
+                return column, np.array(firsts, object)[codes]
     return need(table, "station"), np.array([])
 
 
 def _once_each(table: Table) -> list[str]:
     names = _stations(table)[1]
-    if (again := pd.Index(map(columns.station_key, names)).duplicated()).any():
+    if (again := pd.Index(names).duplicated()).any():
         raise table.error("this station stands twice. Keep one of its rows.", int(again.argmax()))
     return list(names)
 

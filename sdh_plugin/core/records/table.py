@@ -21,7 +21,7 @@ DELIMITERS = ("\t", ";", ",", "|", SPACES)
 DATE = re.compile(
     r"(?:[^\W\d]{2,9}\.?,? )?(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d{4}[-/ ][^\W\d]{3,}[-/ ]\d\d?"
     r"|\d\d?(?:st|nd|rd|th)?\.?[-/ ]?[^\W\d]{3,}\.?,?[-/ ]?\d{2,4}"
-    r"|[^\W\d]{3,}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}|\d{8}T\d{4})"
+    r"|[^\W\d]{3,}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}|\d{8}T\d{4}|\d{8}(?=[ T]\d\d?:\d\d))"
 )
 DATE_AND_VALUE = re.compile(DATE.pattern + r"(?:\s+\d\d?:[\d:]+\s+\d+|\s+\d{1,3})$")  # cut at its decimal comma
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?$")

@@ -25,6 +25,7 @@ COMPACT = re.compile(r"(?:1[6-9]|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}$")
 SERIAL = re.compile(r"[1-6]?\d{4}(?:[.,]\d+)?$")
 SERIAL_EPOCH = 25569  # a spreadsheet's number for 1 January 1970
 TIME_NAME = re.compile(r"dat[aeu]|time|zeit|fecha|giorno")
+CLOCK_NAME = re.compile(r"time|zeit|uhrzeit|hhmm")
 A_YEAR = re.compile(r"((?:1\d|20)\d\d)(?:\.0*|\s?[-/–]\s?(\d\d|\d{4}))?$")
 
 
@@ -40,6 +41,13 @@ def _from_parts(year: np.ndarray, month: np.ndarray, day: np.ndarray, *clock: np
     real = (year > 999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
     within = sum(values * unit for values, unit in zip(clock, (3600, 60, 1)))
     return np.asarray(np.where(real & (within <= DAY), DAY * (first + day - 1) + within, np.nan))
+
+
+def _hours(values: np.ndarray) -> np.ndarray:
+    """Return the seconds of hours or, if any is over 24, of times written as 1430."""
+    if values.max() <= 24:
+        return 3600 * values
+    return np.where((values % 100 < 60) & (values <= 2400), 3600 * (values // 100) + 60 * (values % 100), np.nan)
 
 
 def _compact(texts: np.ndarray) -> np.ndarray:
@@ -119,8 +127,11 @@ def read_times(table: Table, date_order: str | None, feedback: Feedback | None =
             seconds = _compact(table.cells[column].to_numpy()) if form is COMPACT else _serials(table, column, feedback)
         clocks = _clock_columns(table, column)
         hours = None if clocks or (seconds % DAY).any() else find(table, *PARTS[3])
+        if hours is None and not clocks and not (seconds % DAY).any():
+            named = (c for c, name in enumerate(table.names) if c != column and CLOCK_NAME.fullmatch(folded(name)))
+            hours = next((c for c in named if _mostly(table, c, re.compile(r"\d{1,4}$").match)), None)
         if hours is not None:
-            seconds, used = seconds + 3600 * numbers(table, hours), [column, hours]
+            seconds, used = seconds + _hours(numbers(table, hours)), [column, hours]
     else:
         used = _part_columns(table)
         if len(used) < 3:
