@@ -197,7 +197,9 @@ def test_validate_finds_no_error_where_a_reach_changes_no_flood(valley, tmp_path
         "max_duration_h": 6,
         "distribution": "gumbel",
     }
-    keys.update(dtm=straight_valleys(tmp_path, 1, 1)["dtm"], point=[10, 240], return_periods=[2, 20], levels=1)
+    keys.update(
+        dtm=straight_valleys(tmp_path, 1, 1)["dtm"], point=[10, 240], return_periods=[2, 20], levels=1, cell_size_m=40
+    )
     keys["sections"] = [{"line": [[400, 0], [400, 480]], "name": "middle"}]
     result = run(tmp_path, "validate", out=tmp_path / "out", **keys)
     assert result.summary["floods_routed"] == 7

@@ -84,8 +84,9 @@ def test_a_point_on_a_tributary_keeps_to_it_in_an_accumulation_raster(tmp_path):
         area_at(tmp_path, [9, 45], **keys)
 
 
-def test_the_area_from_a_dem_of_a_roofed_valley(tmp_path):
+def test_the_area_from_a_dem_of_a_roofed_valley(tmp_path, monkeypatch):
     """Between ridges 2 km apart, all ground from the valley's head to a gorge 5 km below drains through that."""
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # compiling pyflwdir takes far longer than this small DEM does
     x, y = pixel_centres(8000, 4050, 50)
     away = np.abs(y - 2025)
     z = 500 + 0.1 * np.minimum(away, 2000 - away) - 0.001 * np.abs(x - 1000)
