@@ -13,6 +13,7 @@ from .table import DATE, NUMBER, Table
 GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+(?:\{other}\d*)?$") for mark, other in (".,", ",.")
 }
+MARKS: dict[str | None, str] = {"point": ".", "comma": ","}  # by the words of the setting
 BLANKS = re.compile(r"[\s'’]")
 ENOUGH_TO_TELL = 30  # different values
 
@@ -86,7 +87,7 @@ def _number(text: str, mark: str) -> float:
 def numbers(table: Table, column: int, *, gaps: bool = False, decimal_mark: str | None = None) -> np.ndarray:
     """Return a column's values. With `gaps`, a cell without digits is NaN; without, it is an error."""
     codes, distinct = pd.factorize(table.cells[column].to_numpy())
-    mark = decimal_mark or _decimal_mark(table, column, distinct)
+    mark = MARKS.get(decimal_mark) or _decimal_mark(table, column, distinct)
     swapped = distinct if mark == "." else np.array([t.replace(".", "?").replace(",", ".") for t in distinct], object)
     values = np.array(pd.to_numeric(swapped, errors="coerce"), float)
     unread = ~np.isfinite(values)

@@ -118,8 +118,7 @@ def read_rain(path: Path, settings: RainReading, feedback: Feedback) -> Rain:
     times, taken = read_times(table, settings.date_order, feedback)
     column = _column(table, taken, settings.column)
     unit, (places, step) = _unit(table, column, settings.rain_unit, feedback), _places(table, times)
-    mark = {"point": ".", "comma": ","}.get(settings.decimal_mark or "")
-    values = numbers(table, column, gaps=True, decimal_mark=mark)
+    values = numbers(table, column, gaps=True, decimal_mark=settings.decimal_mark)
     if not (values > 0).any():
         raise table.error(f'{table.label(column)} holds no rain. Check the file, or set "column".')
     if (top := np.nanmax(values)) in NINES and top > 3 * values[values < top].max(initial=0):

@@ -104,9 +104,8 @@ def _discharges(table: Table, column: int, settings: Reading, feedback: Feedback
     if not unit:
         feedback.warn(f'{table.path.name} states no unit, so m3/s is assumed. If that is wrong, set "unit".')
     source = f"in {unit or 'm3/s'} ({'as set' if settings.unit else 'as stated' if unit else 'assumed'})"
-    mark = {"point": ".", "comma": ",", None: None}[settings.decimal_mark]
-    values = numbers(table, column, gaps=True, decimal_mark=mark)
-    if not mark and (example := could_be_thousands(table, column)):
+    values = numbers(table, column, gaps=True, decimal_mark=settings.decimal_mark)
+    if not settings.decimal_mark and (example := could_be_thousands(table, column)):
         feedback.warn(
             f"{table.path.name}: the point in {example} is taken for decimals. If it marks thousands, set "
             '"decimal_mark" to "comma".'

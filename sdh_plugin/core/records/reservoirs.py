@@ -87,7 +87,7 @@ def _values(table: Table, quantity: Quantity, unstated: float | None, key: str, 
         raise table.error(f'{table.label(column)} states no unit. Name it like {quantity.example}, or set "{key}".')
     if unstated and stated and key == "unit" and unstated != stated:
         raise table.error(f'{table.label(column)} states another unit than "unit". Correct one, or leave "unit" out.')
-    return size * numbers(table, column, decimal_mark={"point": ".", "comma": ","}.get(mark or ""))
+    return size * numbers(table, column, decimal_mark=mark)
 
 
 def _refuse(table: Table, rows: np.ndarray, text: str) -> None:

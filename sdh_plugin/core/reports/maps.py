@@ -61,11 +61,8 @@ def block_map(dtm: Raster, layout: Layout) -> Figure:
     return figure
 
 
-def depth_map(dtm: Raster, depth_raster: Path, model: Model) -> Figure:
-    """Draw a depth raster, with the cells that the lines act on."""
-    figure, axes, extent = _relief(dtm)
-    with Raster(depth_raster) as raster:
-        depth = raster.thumbnail(PIXELS_ACROSS)
+def draw_depths(axes: Any, depth: np.ndarray, extent: tuple[float, ...]) -> None:
+    """Draw depths in their classes, each with an entry for the legend."""
     limits, shades, labels = zip(*DEPTH_CLASSES)
     classes: np.ndarray = np.ma.masked_array(np.searchsorted(limits, depth), np.isnan(depth))
     axes.imshow(
@@ -79,6 +76,14 @@ def depth_map(dtm: Raster, depth_raster: Path, model: Model) -> Figure:
     )
     for shade, label in zip(shades, labels):
         axes.plot([], [], "s", color=shade, label=label)
+
+
+def depth_map(dtm: Raster, depth_raster: Path, model: Model) -> Figure:
+    """Draw a depth raster, with the cells that the lines act on."""
+    figure, axes, extent = _relief(dtm)
+    with Raster(depth_raster) as raster:
+        depth = raster.thumbnail(PIXELS_ACROSS)
+    draw_depths(axes, depth, extent)
     groups = {
         ("Inflow", "#d81b60"): [line.cells[:, 0] for line in model.lines if line.kind == Kind.INFLOW],
         ("Outflow", "#ef8a00"): [

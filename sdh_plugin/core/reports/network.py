@@ -6,12 +6,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
-from matplotlib import colors
 from matplotlib.collections import LineCollection
 
 from ..maps.rasters import Extent
-from ..palette import DEPTH_CLASSES
 from ..terrain.raster import Raster
+from .maps import draw_depths
 from .page import Page
 from .plots import canvas
 
@@ -28,12 +27,8 @@ def add_network(
             np.multiply(depths.extent.shape, (depths.pixel_y, depths.pixel_x)),
         )
     figure, axes = canvas(float(np.clip(6.6 * height / width + 0.75, 2.6, 7.5)), right=0.83)
-    limits, shades, labels = zip(*DEPTH_CLASSES)
-    classes: np.ndarray = np.ma.masked_array(np.searchsorted(limits, depth), np.isnan(depth))
-    bounds = (depths.west, depths.west + width, depths.north - height, depths.north)
-    axes.imshow(classes, colors.ListedColormap(shades), colors.NoNorm(), extent=bounds, interpolation="nearest")
-    for shade, label in zip(shades, labels):
-        axes.plot([], [], "s", color=shade, label=label)
+    axes.set_aspect("equal")
+    draw_depths(axes, depth, (depths.west, depths.west + width, depths.north - height, depths.north))
     axes.plot(*np.transpose([line[0] for line in lines]), "k.", markersize=2, label="Start of a reach")
     if any(failed):
         axes.add_collection(

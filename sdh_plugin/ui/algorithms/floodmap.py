@@ -29,6 +29,14 @@ OF_THE_LONGEST = {
 }
 
 
+def depth_layers(periods: Iterable[str]) -> list[Result]:
+    """Only the largest flood is shown, since a smaller one drawn over it would hide its depths."""
+    return [
+        Result(f"max_depth_T{period}.tif", tr("Maximum depth, {} years").format(period), shown=not rank)
+        for rank, period in enumerate(reversed(list(periods)))
+    ]
+
+
 class FloodMapAlgorithm(JobAlgorithm):
     """The one-click job."""
 
@@ -59,12 +67,7 @@ class FloodMapAlgorithm(JobAlgorithm):
             self.addOutput(QgsProcessingOutputNumber(name, tr(title)))
 
     def layers(self, summary: Mapping[str, Any]) -> Iterable[Result]:
-        """Only the largest flood is shown, since a smaller one drawn over it would hide its depths."""
-        depths = [
-            Result(f"max_depth_T{period}.tif", tr("Maximum depth, {} years").format(period), shown=not rank)
-            for rank, period in enumerate(reversed(summary["peaks_m3s"]))
-        ]
-        return [*depths, *super().layers(summary)]
+        return [*depth_layers(summary["peaks_m3s"]), *super().layers(summary)]
 
     def more_outputs(self, summary: Mapping[str, Any], out: Path) -> dict[str, Any]:
         maps = [str(out / f"max_depth_T{period}.tif") for period in summary["peaks_m3s"]]

@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingOutputMultipleLayers, QgsProcessingOutputRast
 from ...core.settings.floodmap import RiverNetwork
 from ..compat import tr
 from .base import JobAlgorithm, Result
+from .floodmap import depth_layers
 
 
 class RiverNetworkAlgorithm(JobAlgorithm):
@@ -26,11 +27,7 @@ class RiverNetworkAlgorithm(JobAlgorithm):
         self.addOutput(QgsProcessingOutputRasterLayer("MAX_DEPTH", tr("Maximum depth of the longest return period")))
 
     def layers(self, summary: Mapping[str, Any]) -> Iterable[Result]:
-        depths = [
-            Result(f"max_depth_T{period}.tif", tr("Maximum depth, {} years").format(period), shown=not rank)
-            for rank, period in enumerate(reversed(summary["flooded_area_m2"]))
-        ]
-        return [*depths, *super().layers(summary)]
+        return [*depth_layers(summary["flooded_area_m2"]), *super().layers(summary)]
 
     def more_outputs(self, summary: Mapping[str, Any], out: Path) -> dict[str, Any]:
         maps = [str(out / f"max_depth_T{period}.tif") for period in summary["flooded_area_m2"]]
