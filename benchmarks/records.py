@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from sdh_plugin.core.feedback import Feedback
-from sdh_plugin.core.jobs.hydrographs import design_from, write_design
+from sdh_plugin.core.hydrology.gauged import design_from
+from sdh_plugin.core.hydrology.results import write_design
+from sdh_plugin.core.runtime.feedback import Feedback
 from sdh_plugin.core.settings.hydrology import Hydrographs
 from validation.kit import Check
 

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from sdh_plugin.core.feedback import Feedback
 from sdh_plugin.core.jobs.damrisk import sample_of
-from sdh_plugin.core.jobs.pools import online_pools
 from sdh_plugin.core.reservoir.ensemble import Ensemble, route_all
 from sdh_plugin.core.reservoir.pool import Pool
+from sdh_plugin.core.reservoir.pools import online_pools
 from sdh_plugin.core.reservoir.risk import draw_pairs
+from sdh_plugin.core.runtime.feedback import Feedback
 from sdh_plugin.core.settings.dams import DamRisk
 from validation.kit import DATA, Check
 

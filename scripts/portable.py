@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from sdh_plugin.core import packages
+from sdh_plugin.core.runtime import packages
 
 from .package import ROOT
 from .qgis_profile import Profile
@@ -82,7 +82,7 @@ def private(folder: Path) -> None:
 
 def _core_tests(python: Path) -> None:
     _call(python, "-m", "pip", "list")
-    _call(python, "-m", "pytest", "--ignore", "tests/test_qgis.py", cwd=ROOT)
+    _call(python, "-m", "pytest", "--ignore", "tests/ui", cwd=ROOT)
 
 
 def oldest(folder: Path) -> None:

@@ -14,9 +14,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import __version__
-from .core import machine, packages
-from .core.errors import SdhError
-from .core.feedback import Feedback
+from .core.runtime import machine, packages
+from .core.runtime.errors import SdhError
+from .core.runtime.feedback import Feedback
 from .core.settings.jobfile import read_job
 
 INTERRUPTED = 130
@@ -38,13 +38,15 @@ class Console:
         if not isinstance(value, float):
             self._print(kind, value)
             return
-        now, done = time.monotonic(), max(value, self._marks[-1][1])
+        now = time.monotonic()
+        done = max(value, self._marks[-1][1])
         self._marks = [*[mark for mark in self._marks[:-1] if mark[0] > now - 60], self._marks[-1], (now, done)]
         if self.as_json:
             self._print(kind, done)
         since, before = self._marks[0]
         if now - self._told > 10 and before < done < 1:
-            self._told, left = now, (1 - done) * (now - since) / (done - before)
+            self._told = now
+            left = (1 - done) * (now - since) / (done - before)
             rest = f"{left / 3600:.1f} h" if left > 5400 else f"{left / 60:.0f} min" if left > 90 else f"{left:.0f} s"
             self._print("status", f"{done:.0%} done, about {rest} left")
 
@@ -65,14 +67,14 @@ def _exit_with_parent() -> None:
 
 
 def _preview(arguments: argparse.Namespace) -> None:
-    from .core.jobs.preview import preview
+    from .core.hydraulics.preview import preview
 
     print(json.dumps({"answer": preview(arguments.dtm, (arguments.x, arguments.y), arguments.record)}))
 
 
 def _run(arguments: argparse.Namespace) -> None:
     settings = read_job(arguments.job)
-    from .core.jobs.runner import run_job
+    from .core.runtime.runner import run_job
 
     run_job(settings, arguments.out, Feedback(Console(arguments.worker)), arguments.job)
     if not arguments.worker:
@@ -80,7 +82,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _inspect(arguments: argparse.Namespace) -> None:
-    from .core.jobs.inspect import inspect_record
+    from .core.records.inspection import inspect_record
 
     facts, text = inspect_record(arguments.record, vars(arguments))
     print(json.dumps(facts) if arguments.json else text)

@@ -11,13 +11,13 @@ import pandas as pd
 from lmoments3 import distr
 from scipy import stats
 
-from sdh_plugin.core.feedback import Feedback
-from sdh_plugin.core.frequency.analysis import Analysis, analyse, choose
-from sdh_plugin.core.frequency.estimators import LMOMENTS, fit
-from sdh_plugin.core.frequency.floods import Floods
-from sdh_plugin.core.frequency.models import bounds_of_choice, fit_models
-from sdh_plugin.core.hydrograph.design import Design
-from sdh_plugin.core.jobs.hydrographs import design_from
+from sdh_plugin.core.hydrology.frequency.analysis import Analysis, analyse, choose
+from sdh_plugin.core.hydrology.frequency.estimators import LMOMENTS, fit
+from sdh_plugin.core.hydrology.frequency.floods import Floods
+from sdh_plugin.core.hydrology.frequency.models import bounds_of_choice, fit_models
+from sdh_plugin.core.hydrology.gauged import design_from
+from sdh_plugin.core.hydrology.hydrograph.design import Design
+from sdh_plugin.core.runtime.feedback import Feedback
 from sdh_plugin.core.settings.hydrology import Frequency, Hydrographs
 
 from .kit import DATA, Check

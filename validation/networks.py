@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from sdh_plugin.core.geometry import chainage, points_at
+from sdh_plugin.core.geo.geometry import chainage, points_at
 from sdh_plugin.core.terrain.raster import Raster, Window
 
 from .kit import DATA, Check, pixel_centres, run, write_raster

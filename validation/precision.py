@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from sdh_plugin.core.feedback import Feedback
 from sdh_plugin.core.jobs import simulate
-from sdh_plugin.core.jobs.outcome import Folders
+from sdh_plugin.core.runtime.feedback import Feedback
+from sdh_plugin.core.runtime.outcome import Folders
 from sdh_plugin.core.settings.hydraulics import Simulate
 from sdh_plugin.core.solver.devices import build_program, choose_device
 

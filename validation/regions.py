@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from sdh_plugin.core.feedback import Feedback
-from sdh_plugin.core.hydrograph.curves import fit_reduction
+from sdh_plugin.core.hydrology.hydrograph.curves import fit_reduction
 from sdh_plugin.core.records.sources import open_table
 from sdh_plugin.core.records.stations import read_maxima
+from sdh_plugin.core.runtime.feedback import Feedback
 
 from .kit import DATA, Check, run
 

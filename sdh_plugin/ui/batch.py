@@ -20,7 +20,8 @@ def is_running(feedback: Any) -> bool:
 
 def own_folder(wanted: Path, feedback: Any) -> Path:
     """Return the folder for a row: the one that it names, or a new one beside it if an earlier row has that."""
-    taken, folder = [Path(name) for name in feedback.property(TAKEN) or ()], wanted
+    taken = [Path(name) for name in feedback.property(TAKEN) or ()]
+    folder = wanted
     if wanted.resolve() in taken:
         others = (wanted.with_name(f"{wanted.name}_{number}") for number in count(2))
         folder = next(other for other in others if not other.exists() and other.resolve() not in taken)

@@ -67,7 +67,8 @@ class Exports:
 
     def raster(self, key: str, layer: Any) -> Path:
         """Return a layer's file, or a VRT if it is one of several in a file or has been assigned a CRS in QGIS."""
-        provider, source = layer.dataProvider(), layer.source()
+        provider = layer.dataProvider()
+        source = layer.source()
         if layer.providerType() != "gdal":
             raise QgsProcessingException(tr("{} is not a raster file. Export it as a GeoTIFF.").format(layer.name()))
         if provider.userNoDataValues(1):

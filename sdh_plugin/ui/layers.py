@@ -59,11 +59,15 @@ class Arranger(QgsProcessingLayerPostProcessorInterface):
 
     def __init__(self, path: Path, title: str, rank: int, shown: bool) -> None:
         super().__init__()
-        self.path, self.title, self.rank, self.shown = path, title, rank, shown
+        self.path = path
+        self.title = title
+        self.rank = rank
+        self.shown = shown
         self.alive.append(self)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        project, identity = context.project(), layer.id()
+        project = context.project()
+        identity = layer.id()
         layer.reload()  # it may be the layer of an earlier run into the same folder
         if self.path.with_suffix(".qml").exists():
             layer.loadNamedStyle(str(self.path.with_suffix(".qml")))
@@ -111,7 +115,8 @@ def _empty_layer(title: str, kind: Features, crs: Any) -> Any:
 
 def add_model_layers(project: Any) -> None:
     """Add an empty scratch layer for each kind of line, with the fields that the jobs read."""
-    group, specs = project.layerTreeRoot().insertGroup(0, tr("Flood model")), Simulate.specs()
+    group = project.layerTreeRoot().insertGroup(0, tr("Flood model"))
+    specs = Simulate.specs()
     for key, colour in DRAWN.items():
         if isinstance(kind := specs[key].kind, Features):
             layer = _empty_layer(tr(specs[key].label), kind, project.crs())

@@ -36,7 +36,7 @@ RESULT_NAMES = ("max_", "hazard", "arrival_time", "peak_time")
 MARKS = {"river": ("#1565c0", 2), "outflow": (DRAWN["outflows"], 4), "inflow": (DRAWN["inflows"], 4)}
 
 
-class Gauge(NamedTuple):
+class GaugeOnCanvas(NamedTuple):
     """Its layer, its place on the canvas, and its record."""
 
     layer: Any
@@ -47,9 +47,10 @@ class Gauge(NamedTuple):
 class Preview(QgsTask):
     """Asks a worker where the lines would lie."""
 
-    def __init__(self, dtm: Any, point: Any, gauge: Gauge | None) -> None:
+    def __init__(self, dtm: Any, point: Any, gauge: GaugeOnCanvas | None) -> None:
         super().__init__(tr("Finding the river"))
-        self.scratch, self.crs = tempfile.TemporaryDirectory(), dtm.crs()
+        self.scratch = tempfile.TemporaryDirectory()
+        self.crs = dtm.crs()
         self.heard: dict[str, Any] = {}
         path = Exports(Path(self.scratch.name)).raster("dtm", dtm)
         self.arguments = ["preview", f"--dtm={path}", f"--x={point.x()!r}", f"--y={point.y()!r}"]
@@ -113,16 +114,17 @@ class FloodMapTool(QgsMapToolEmitPoint):
                 return layer
         return None
 
-    def _gauges(self) -> list[Gauge]:
+    def _gauges(self) -> list[GaugeOnCanvas]:
         """Return the gauges of the point layers that have a field `record`."""
-        project, found = QgsProject.instance(), []
+        project = QgsProject.instance()
+        found = []
         for layer in self._layers():
             if isinstance(layer, QgsVectorLayer) and layer.geometryType() == POINTS:
                 field = layer.fields().lookupField("record")
                 for feature in layer.getFeatures() if field >= 0 else ():
                     if feature.hasGeometry() and not is_unset(feature[field]):
                         point = self.toMapCoordinates(layer, QgsPointXY(feature.geometry().vertexAt(0)))
-                        found.append(Gauge(layer, point, folder_of(layer, project) / str(feature[field])))
+                        found.append(GaugeOnCanvas(layer, point, folder_of(layer, project) / str(feature[field])))
         return found
 
     def _clicked(self, click: Any, button: Any) -> None:
@@ -163,7 +165,8 @@ class FloodMapTool(QgsMapToolEmitPoint):
     def _found(self, task: Preview) -> None:
         if task is not self.task:
             return
-        self.task, answer = None, task.heard.get("answer")
+        self.task = None
+        answer = task.heard.get("answer")
         self.iface.statusBarIface().clearMessage()
         if answer is None:
             self._say(task.heard.get("error", ""), True)

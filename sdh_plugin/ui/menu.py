@@ -24,7 +24,9 @@ class Menu:
     """Adds the plugin's actions to the main window, until `remove` is called."""
 
     def __init__(self, iface: Any) -> None:
-        self.iface, self.title, self.tool = iface, tr("SDH design floods"), FloodMapTool(iface)
+        self.iface = iface
+        self.title = tr("SDH design floods")
+        self.tool = FloodMapTool(iface)
         self.actions: list[Any] = []
         self.button = self._add("sdhFloodMap", tr("Flood map from a click"), self._take_tool)
         self.button.setIcon(QIcon(str(ICON)))

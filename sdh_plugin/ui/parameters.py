@@ -24,7 +24,9 @@ from .compat import ADVANCED, DOUBLE, INTEGER, SOURCE_TYPES, TABLE_SOURCE, tr
 
 START_MODES = ("dry", "steady", "level", "depth")
 # A setting that can be a number or a raster has a second parameter, so that the raster can be picked from the layers.
-RASTER_SUFFIX, VALUE_SUFFIX, LAYER_SUFFIX = "_RASTER", "_VALUE", "_LAYER"
+RASTER_SUFFIX = "_RASTER"
+VALUE_SUFFIX = "_VALUE"
+LAYER_SUFFIX = "_LAYER"
 
 
 def marked_up(text: str) -> str:
@@ -43,7 +45,9 @@ def _help(spec: Spec) -> str:
 
 
 def _definitions(name: str, label: str, spec: Spec) -> list[Any]:
-    kind, default, optional = spec.kind, spec.default, not spec.required and spec.default in (None, ())
+    kind = spec.kind
+    default = spec.default
+    optional = not spec.required and spec.default in (None, ())
     # QGIS would fill a required number's box with its lowest value, so such a number is typed as text.
     if isinstance(kind, kinds.Number) and not spec.required:
         limits = {

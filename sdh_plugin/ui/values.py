@@ -41,7 +41,10 @@ class Values:
     """Reads one run's parameters."""
 
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, exports: Exports) -> None:
-        self.algorithm, self.parameters, self.context, self.exports = algorithm, parameters, context, exports
+        self.algorithm = algorithm
+        self.parameters = parameters
+        self.context = context
+        self.exports = exports
         self.specs: dict[str, Spec] = algorithm.settings.specs()
         self.crs = self._job_crs()
 
@@ -89,7 +92,8 @@ class Values:
         return [coordinates] if shape == "line" else list(coordinates)
 
     def _features(self, name: str, kind: Features) -> Iterator[dict[str, Any]]:
-        source, folder = self._source(name), folder_of(self._get("VectorLayer", name), self.context.project())
+        source = self._source(name)
+        folder = folder_of(self._get("VectorLayer", name), self.context.project())
         transform = QgsCoordinateTransform(source.sourceCrs(), self.crs, self.context.transformContext())
         names = {field.lower(): field for field in source.fields().names()}
         specs = {key: spec for key, spec in kind.item.specs().items() if key != kind.shape}

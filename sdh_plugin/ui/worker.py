@@ -16,10 +16,10 @@ from typing import IO, Any
 
 from qgis.core import QgsApplication, QgsProcessingException
 
-from ..core import machine, packages
+from ..core.runtime import machine, packages
+from ..core.runtime.staging import sweep
 from ..core.settings.declare import Settings
 from ..core.settings.jobfile import job_text
-from ..core.staging import sweep
 from .compat import tr
 from .options import OPTIONS, option
 
@@ -32,7 +32,8 @@ def python_executable() -> str:
     """Return the option SDH_PYTHON, or else QGIS's own Python. On Windows and macOS, sys.executable is QGIS."""
     if chosen := option("SDH_PYTHON"):
         return chosen
-    prefix, beside = Path(sys.exec_prefix), Path(sys.executable or ".").parent
+    prefix = Path(sys.exec_prefix)
+    beside = Path(sys.executable or ".").parent
     # Newer builds for macOS have a script that tells their Python where it is.
     if sys.platform == "darwin" and (beside / "python").is_file():
         return str(beside / "python")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import geometry
+from ..geo import geometry
 from .grid import Grid
 from .layout import CELLS, OUTWARD, cells_of
 
@@ -48,7 +48,8 @@ def joined(parts: list[Faces]) -> Faces:
 
 def faces_of(grid: Grid, cells: np.ndarray) -> Faces:
     """Return these cells' faces. One between two cells is named once: by the finer, or else the left or upper."""
-    found, size = [], grid.layout.size_of(cells)
+    found = []
+    size = grid.layout.size_of(cells)
     for side in range(4):
         others = grid.beside(cells, side)
         other_size = grid.layout.size_of(others)

@@ -68,7 +68,9 @@ class Grid:
 
 def face_index(cells: np.ndarray, sides: np.ndarray | int) -> tuple[np.ndarray, ...]:
     """Return where the faces on these sides of these cells are in a face array."""
-    row, column, axis = cells % CELLS // SIDE, cells % SIDE, np.asarray(sides) // 2
+    row = cells % CELLS // SIDE
+    column = cells % SIDE
+    axis = np.asarray(sides) // 2
     return cells // CELLS, axis, np.where(axis, row, column) + np.asarray(sides) % 2, np.where(axis, column, row)
 
 
@@ -77,11 +79,12 @@ def patches(layout: Layout, raster: Raster, chosen: np.ndarray | None = None) ->
     pixels_per_block = max(CELLS * layout.cell_size**2 / (raster.pixel_x * raster.pixel_y), CELLS)
     for run in layout.runs(int(PIXELS_AT_ONCE / pixels_per_block), chosen):
         size = layout.cell_size * 2**run.level
-        west, north = layout.west + run.column * SIDE * size, layout.north - run.row * SIDE * size
+        west = layout.west + run.column * SIDE * size
+        north = layout.north - run.row * SIDE * size
         yield run, Patch(raster, west, north, size, (SIDE, SIDE * run.length))
 
 
-class Rim(NamedTuple):
+class BlockSide(NamedTuple):
     """Along one side of a block: each cell's pixels and their reach, both (pixels, 16), and each cell's footing."""
 
     pixels: np.ndarray
@@ -93,23 +96,26 @@ def _crests(sills: np.ndarray, footing: np.ndarray) -> np.ndarray:
     return np.where(sills > footing + LEAST_CREST, sills, np.nan)
 
 
-def _join(grid: Grid, block: int, rim: Rim, other: int, facing: Rim, side: int, part: int) -> None:
+def _join(grid: Grid, block: int, rim: BlockSide, other: int, facing: BlockSide, side: int, part: int) -> None:
     """Set the sills between a block's side and a block of the same size, or half the side of a coarser one."""
     across = np.arange(SIDE) if part == WHOLE_SIDE else part * SIDE // 2 + np.arange(SIDE) // 2
     rows = np.clip(rim.pixels - facing.pixels[0, across], 0, len(facing.pixels) - 1)
     sills = np.maximum(rim.reach, facing.reach[rows, across]).min(axis=0)
     axis, far = divmod(side, 2)
-    mine, theirs = (block, axis, SIDE * far), (other, axis, SIDE * (1 - far))
-    grid.sills[mine], grid.crests[mine] = sills, _crests(sills, np.maximum(rim.footing, facing.footing[across]))
+    mine = (block, axis, SIDE * far)
+    theirs = (other, axis, SIDE * (1 - far))
+    grid.sills[mine] = sills
+    grid.crests[mine] = _crests(sills, np.maximum(rim.footing, facing.footing[across]))
     if part == WHOLE_SIDE:
-        grid.sills[theirs], grid.crests[theirs] = sills, grid.crests[mine]
+        grid.sills[theirs] = sills
+        grid.crests[theirs] = grid.crests[mine]
     else:  # the coarse cell is told of the second of its two faces, as Layout.beside finds that one
         grid.sills[theirs][across[1::2]] = sills[1::2]
 
 
 def _fill(grid: Grid, dtm: Dtm, chosen: np.ndarray) -> None:
     """Set the cells of the chosen blocks, their inner faces, and the faces between two of them."""
-    rims: dict[tuple[int, int], Rim] = {}
+    rims: dict[tuple[int, int], BlockSide] = {}
     for run, patch in patches(grid.layout, dtm, chosen):
         cells = coarsen(dtm, patch)
         for name in ("bed", "slot_width", "slot_depth"):
@@ -125,10 +131,11 @@ def _fill(grid: Grid, dtm: Dtm, chosen: np.ndarray) -> None:
             for i in range(run.length):
                 pixels = patch.columns.members[:, SIDE * i : SIDE * (i + 1)] if axis else patch.rows.members
                 for far in range(2):
-                    rim = Rim(pixels, levels[i, -far, :, -far].copy(), ground[i, -far].copy())
+                    rim = BlockSide(pixels, levels[i, -far, :, -far].copy(), ground[i, -far].copy())
                     rims[run.blocks.start + i, 2 * axis + far] = rim
     for before, after, axis, before_part, after_part in np.transpose(grid.layout.edges).tolist():
-        a, b = rims.get((before, 2 * axis + 1)), rims.get((after, 2 * axis))
+        a = rims.get((before, 2 * axis + 1))
+        b = rims.get((after, 2 * axis))
         if a and b and before_part == WHOLE_SIDE:
             _join(grid, before, a, after, b, 2 * axis + 1, after_part)
         elif a and b:
@@ -137,7 +144,8 @@ def _fill(grid: Grid, dtm: Dtm, chosen: np.ndarray) -> None:
 
 def sample_terrain(layout: Layout, dtm: Dtm) -> Grid:
     """Put the terrain on a layout."""
-    cells, faces = len(layout) * CELLS, (len(layout), 2, SIDE + 1, SIDE)
+    cells = len(layout) * CELLS
+    faces = (len(layout), 2, SIDE + 1, SIDE)
     grid = Grid(
         layout,
         np.empty(cells),

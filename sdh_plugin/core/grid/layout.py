@@ -89,7 +89,8 @@ class Layout:
 
     def centres(self, cells: np.ndarray) -> np.ndarray:
         """Return the cells' middles on the map."""
-        block, size = cells // CELLS, self.size_of(cells)
+        block = cells // CELLS
+        size = self.size_of(cells)
         x = self.west + (self.blocks[block, 2] * SIDE + cells % SIDE + 0.5) * size
         y = self.north - (self.blocks[block, 1] * SIDE + cells % CELLS // SIDE + 0.5) * size
         return np.stack([x, y], axis=-1)
@@ -137,7 +138,8 @@ class Layout:
     @cached_property
     def edges(self) -> Edges:
         """Every edge once, those along the outside included, in the order of the blocks."""
-        level, found = self.blocks[:, 0], []
+        level = self.blocks[:, 0]
+        found = []
         for side in range(4):
             axis, far = divmod(side, 2)
             split = self.split_sides[:, side]

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from rasterio.transform import Affine
 
-from .. import geometry
-from ..errors import InputError
+from ..geo import geometry
+from ..runtime.errors import InputError
 from ..settings.features import Parts
 from ..terrain.coarsen import LEAST_COVER
 from ..terrain.dtm import Dtm, inside
@@ -47,7 +47,8 @@ def _relief(patch: Patch, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _steps(mean: np.ndarray) -> np.ndarray:
     """Return how far each cell stands out of the line through its neighbours: a cell-wide feature shows only so."""
     padded = np.pad(mean, 1, constant_values=np.nan)
-    across, down = padded[1:-1, :-2] + padded[1:-1, 2:], padded[:-2, 1:-1] + padded[2:, 1:-1]
+    across = padded[1:-1, :-2] + padded[1:-1, 2:]
+    down = padded[:-2, 1:-1] + padded[2:, 1:-1]
     return np.fmax(np.abs(mean - across / 2), np.abs(mean - down / 2))
 
 
@@ -56,8 +57,10 @@ def _survey(layout: Layout, dtm: Dtm, rule: Refinement, shape: tuple[int, int]) 
     level = int(layout.blocks[0, 0])
     present = np.zeros(shape, bool)
     means = np.full((shape[0] * SIDE, shape[1] * SIDE) if level else (0, 0), np.nan, np.float32)
-    rough, relevant = np.zeros(means.shape, bool), np.ones(means.shape, bool)
-    steep, misplaced = np.zeros(means.shape, bool), np.zeros(means.shape, np.float32)
+    rough = np.zeros(means.shape, bool)
+    relevant = np.ones(means.shape, bool)
+    steep = np.zeros(means.shape, bool)
+    misplaced = np.zeros(means.shape, np.float32)
     for run, patch in patches(layout, dtm):
         z = dtm.read(patch.window)
         mean, cover = patch.mean_and_cover(z)
@@ -67,7 +70,8 @@ def _survey(layout: Layout, dtm: Dtm, rule: Refinement, shape: tuple[int, int]) 
             here = np.s_[run.row * SIDE : (run.row + 1) * SIDE, run.column * SIDE : (run.column + run.length) * SIDE]
             means[here] = mean
             height, relief = _relief(patch, z)
-            rough[here], steep[here] = relief > rule.tolerance, height > 2 * rule.tolerance
+            rough[here] = relief > rule.tolerance
+            steep[here] = height > 2 * rule.tolerance
             misplaced[here] = np.minimum(cover, 1 - cover)
             if rule.matters:
                 cells = np.arange(run.blocks.start * SIDE**2, run.blocks.stop * SIDE**2).reshape(-1, SIDE, SIDE)
@@ -91,7 +95,8 @@ def _survey(layout: Layout, dtm: Dtm, rule: Refinement, shape: tuple[int, int]) 
 
 def _asked_for(dtm: Dtm, cell_size: float, rule: Refinement, shape: tuple[int, int]) -> np.ndarray:
     """Return which of the finest blocks the user's areas and lines touch."""
-    span, asked = SIDE * cell_size, np.zeros(shape, bool)
+    span = SIDE * cell_size
+    asked = np.zeros(shape, bool)
     for area in rule.areas:
         asked |= inside(area, shape, Affine(span, 0, dtm.west, 0, -span, dtm.north), touched=True)
     margins = 2 * cell_size * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])

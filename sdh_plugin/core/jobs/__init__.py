@@ -1,1 +1,1 @@
-"""One module a job: read the inputs, call the parts below, write the results."""
+"""The jobs alone, one module each: read the inputs, call the layers below, write the results."""

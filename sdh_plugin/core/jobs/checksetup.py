@@ -9,21 +9,21 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from .. import machine, packages
-from ..errors import NO_DEVICE
-from ..feedback import Feedback
 from ..reports.page import Page
+from ..runtime import device_probes, machine, packages
+from ..runtime.errors import NO_DEVICE
+from ..runtime.feedback import Feedback
+from ..runtime.outcome import Folders, Outcome
 from ..settings.setup import CheckSetup
-from .outcome import Folders, Outcome
 
 RESULTS = ()
 PATIENCE = 600  # seconds; a first build of the kernels can take minutes
 WORST_DEPTH_ERROR, WORST_VOLUME_ERROR = 0.02, 1e-5
 
 
-def _trial(*arguments: str) -> dict[str, Any]:
-    """Return the answer of one of the trials, or else why there is none."""
-    command = [sys.executable, "-m", f"{__package__}.trials", *arguments]
+def _probe(*arguments: str) -> dict[str, Any]:
+    """Return the answer of one of the probes, or else why there is none."""
+    command = [sys.executable, "-m", device_probes.__name__, *arguments]
     with machine.start(command, cwd=Path(__file__).parents[3], stderr=subprocess.DEVNULL) as process:
         try:
             lines = process.communicate(timeout=PATIENCE)[0].splitlines()
@@ -42,10 +42,12 @@ def _numbers(version: str) -> list[int]:
 
 def _check_packages(outcome: Outcome, feedback: Feedback) -> list[str]:
     """Return the required packages that cannot be used."""
-    wanted, rows, versions = {**packages.REQUIRED, **packages.FOR_FILES, **packages.EXTRAS}, [], {}
-    others = _trial("versions", *packages.PURPOSES).get("found", {})
+    wanted = {**packages.REQUIRED, **packages.FOR_FILES, **packages.EXTRAS}
+    rows = []
+    versions = {}
+    others = _probe("versions", *packages.PURPOSES).get("found", {})
     for number, (name, least) in enumerate(wanted.items(), 1):
-        found = _trial("package", name) if name in packages.REQUIRED else others.get(name, {"problem": "is missing"})
+        found = _probe("package", name) if name in packages.REQUIRED else others.get(name, {"problem": "is missing"})
         if "version" in found and _numbers(found["version"]) < _numbers(least):
             found = {"problem": f"is {found['version']}, and {least} is the least"}
         versions[name] = found.get("version")
@@ -64,8 +66,8 @@ def _check_packages(outcome: Outcome, feedback: Feedback) -> list[str]:
     return missing
 
 
-def _tried(number: int, device: dict[str, Any]) -> dict[str, Any]:
-    found = {**device, **_trial("device", str(number))}
+def _probe_device(number: int, device: dict[str, Any]) -> dict[str, Any]:
+    found = {**device, **_probe("device", str(number))}
     if "problem" not in found and not (
         found["depth_error"] < WORST_DEPTH_ERROR and found["volume_error"] < WORST_VOLUME_ERROR
     ):
@@ -75,8 +77,9 @@ def _tried(number: int, device: dict[str, Any]) -> dict[str, Any]:
 
 def _check_devices(outcome: Outcome, feedback: Feedback) -> bool:
     """Return whether the device that jobs would take has passed."""
-    listed, rows = _trial("devices"), []
-    devices = [_tried(*pair) for pair in enumerate(listed.get("devices", ()))]
+    listed = _probe("devices")
+    rows = []
+    devices = [_probe_device(*pair) for pair in enumerate(listed.get("devices", ()))]
     outcome.page.heading("OpenCL devices")
     if not devices:
         cause = f"Listing the OpenCL devices {listed['problem']}. " if "problem" in listed else ""

@@ -8,21 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Feedback
+from ..rainfall import long_run, rainfed
+from ..rainfall.outflows import MethodComparison, analytical_outflow, storm_outflow
+from ..rainfall.storms import annual_depths, fit_depth_curve, wet_spells
 from ..records.reservoirs import read_pool_table
-from ..records.write import by_period
+from ..records.write import by_period, stamps, write_columns
 from ..reports import storms as report
 from ..reports.page import Page
-from ..reports.storms import Comparison
-from ..reservoir import longrun
+from ..reservoir import pools
 from ..reservoir.pool import Pool
-from ..reservoir.storms import annual_depths, fit_depth_curve, wet_spells
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..runtime.outcome import Folders, Outcome
 from ..settings.storms import Continuous
-from . import pools, rainfed
-from .designstorm import storm_outflow
-from .outcome import Folders, Outcome
-from .sizereservoir import analytical_outflow
 
 RESULTS = ("floods.csv", "comparison.csv", "discharge.csv")
 DISAGREEMENT = 1.5  # the ratio between methods that earns a warning
@@ -47,73 +45,78 @@ def _reservoirs(settings: Continuous, feedback: Feedback) -> Iterator[tuple[str,
 
 def _read_off(ranked: np.ndarray, years: float, periods: list[float]) -> dict[float, float | None]:
     """Return the values of the return periods that lie among those of ranked events."""
-    among = np.log(longrun.event_periods(len(ranked), years))
+    among = np.log(long_run.event_periods(len(ranked), years))
     values = np.interp(np.log(periods), among, ranked, left=np.nan, right=np.nan).tolist()
     return {period: None if math.isnan(value) else value for period, value in zip(periods, values)}
 
 
-def _warn_of_disagreement(inflow: Comparison, feedback: Feedback) -> None:
+def _warn_of_disagreement(inflow: MethodComparison, feedback: Feedback) -> None:
     if known := {period: peak for period, peak in inflow.peaks["continuous"].items() if peak}:
         period = max(known)
         peaks = [method[period] or 0.0 for method in inflow.peaks.values()]
         if max(peaks) > DISAGREEMENT * min(peaks):
             feedback.warn(
                 f"The three methods put the {period:g}-year inflow between {min(peaks):,.3g} and {max(peaks):,.3g} "
-                "m3/s. "
-                'They differ most in how wet the catchment is taken to be: see "moisture" and "runoff_coefficient".'
+                'm3/s. They differ most in how wet the catchment is taken to be: see "moisture" and '
+                '"runoff_coefficient".'
             )
 
 
 def run(settings: Continuous, folders: Folders, feedback: Feedback) -> Outcome:
     """Simulate the record, and set its floods beside those of the two other methods."""
-    catchment, periods = rainfed.catchment_of(settings, feedback), list(settings.return_periods)
+    catchment = rainfed.catchment_of(settings, feedback)
+    periods = list(settings.return_periods)
     reservoirs = list(_reservoirs(settings, feedback))
     years = rainfed.rain_years(settings.rain, settings, catchment, feedback)
     feedback.progress(0.5)
     fitted = rainfed.fit_storms(years, catchment, settings, feedback)
     curve = fit_depth_curve(annual_depths(years, settings.durations_h, feedback), feedback)
     storms = rainfed.design_floods(catchment, curve, periods, settings, feedback)
-    times, flows = longrun.discharge(catchment, fitted.runoff, years.hours)
+    times, flows = long_run.discharge(catchment, fitted.runoff, years.hours)
     feedback.progress(0.7)
 
-    cases, floods, series = {}, [], {"time": pools.stamps(years.rain.start + times)}
+    cases = {}
+    floods = []
+    series = {"time": stamps(years.rain.start + times)}
     summary: dict[str, Any] = {"years": len(years.names), **rainfed.model_summary(fitted.model), "beyond_table": False}
     for name, pool, threshold in [("inflow", None, 0.0), *reservoirs]:
-        passage, constant = longrun.Passage(times, flows, 0 * flows), 0.0
+        passage = long_run.Passage(times, flows, 0 * flows)
+        constant = 0.0
         by_storm = {period: float(flood.flows.max()) for period, flood in storms.items()}
         if pool:
-            passage = longrun.pass_through(pool, threshold, times, flows)
+            passage = long_run.pass_through(pool, threshold, times, flows)
             constant, by_storm, volumes = storm_outflow(storms, pool, threshold)
             filled = pool.storage(pool.steady_level(0)) + np.array([passage.stored.max(), *volumes.values()])
             summary["beyond_table"] |= pools.beyond_table(pool, pool.level(filled), "The water", feedback)
         spells = wet_spells(fitted.runoff, (fitted.inter_event_h + constant) / years.hours)
-        crests = longrun.event_peaks(passage, years.rain.step * spells[:, 0] - 1e-3)
+        crests = long_run.event_peaks(passage, years.rain.step * spells[:, 0] - 1e-3)
         crests = crests[np.argsort(passage.flows[crests], kind="stable")]
-        ranked, among = passage.flows[crests], longrun.event_periods(len(crests), years.length)
+        ranked = passage.flows[crests]
+        among = long_run.event_periods(len(crests), years.length)
         along = np.geomspace(1, max(periods[-1], among[-1]), 60)
         analytical = analytical_outflow(fitted.model, [*along.tolist(), *periods], constant, threshold).peaks
         peaks: dict[str, Any] = {"continuous": _read_off(ranked, years.length, periods), "design_storm": by_storm}
         peaks["analytical"] = {period: analytical[period] for period in periods}
-        cases[name] = Comparison(among, ranked, along, np.array([analytical[t] for t in along.tolist()]), peaks)
+        cases[name] = MethodComparison(among, ranked, along, np.array([analytical[t] for t in along.tolist()]), peaks)
         summary[name] = {f"{method}_m3s": by_period(values) for method, values in peaks.items()}
         summary[name].update(floods_per_year=len(crests) / years.length, largest_m3s=float(ranked[-1]))
         if pool:
             summary[name].update(constant_h=constant, largest_volume_m3=float(passage.stored.max()))
         series[f"{name}_m3s"] = np.interp(times, passage.times, passage.flows).round(6)
-        when = pools.stamps(years.rain.start + passage.times[crests])
+        when = stamps(years.rain.start + passage.times[crests])
         floods.append((np.full(len(crests), name), when, among, ranked, passage.stored[crests]))
 
     header = "series", "time", "return_period", "peak_m3s", "stored_m3"
-    pools.write_columns(folders.staging / "floods.csv", dict(zip(header, map(np.concatenate, zip(*floods)))))
-    pools.write_columns(folders.staging / "discharge.csv", series)
+    write_columns(folders.staging / "floods.csv", dict(zip(header, map(np.concatenate, zip(*floods)))))
+    write_columns(folders.staging / "discharge.csv", series)
     compared = {
         f"{name}_{method}_m3s": np.array(list(values.values()), float)
         for name, case in cases.items()
         for method, values in case.peaks.items()
     }
-    pools.write_columns(folders.staging / "comparison.csv", {"return_period": periods, **compared})
+    write_columns(folders.staging / "comparison.csv", {"return_period": periods, **compared})
     _warn_of_disagreement(cases["inflow"], feedback)
-    shares = dict(zip(longrun.MOISTURES, (np.bincount(fitted.classes, minlength=3) / len(fitted.classes)).tolist()))
+    shares = dict(zip(long_run.MOISTURES, (np.bincount(fitted.classes, minlength=3) / len(fitted.classes)).tolist()))
     page = Page(f"Continuous simulation of {years.rain.name}")
     report.add_comparison(page, cases)
     page.text(

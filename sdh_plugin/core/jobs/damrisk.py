@@ -8,31 +8,31 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Feedback
-from ..frequency.analysis import analyse, as_peaks, sample_floods
-from ..frequency.estimators import Method, fit
+from ..hydrology.frequency.analysis import analyse, as_peaks, sample_floods
+from ..hydrology.frequency.estimators import Method, fit
+from ..hydrology.hydrograph.separation import separate_floods
 from ..records.record import read_record, stamp
-from ..records.write import by_period
+from ..records.write import by_period, write_by_period, write_columns, write_floods
 from ..reports import dams as report
-from ..reports.dams import Sample, Trial
 from ..reports.page import Page
+from ..reservoir import pools
+from ..reservoir.dam_checks import warn_of_carry_over, warn_of_mismatch
+from ..reservoir.dam_study import ObservedFloods, SpillwayTrial
 from ..reservoir.ensemble import Ensemble, Peaks, route_all
 from ..reservoir.pool import Pool
 from ..reservoir.risk import Regression, draw_pairs, equal_level_curves, once_in, period_of
-from ..reservoir.separation import separate_floods
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..runtime.outcome import Folders, Outcome
 from ..settings.dams import DamRisk
 from ..settings.hydrology import Frequency
-from . import pools
-from .damchecks import warn_of_carry_over, warn_of_mismatch
-from .outcome import Folders, Outcome
 
 RESULTS = ("frequency.csv", "curves.csv", "observed.csv", "synthetic.csv", "spillways.csv", "design_flood_?.csv")
 FEWEST_FLOODS = 10
 DESIGN_POINTS = (1, 6, 12, 18, 23)  # of a curve: sharper than 94, 74, 50, 26 and 6 % of the floods at its level
 
 
-def sample_of(settings: DamRisk, feedback: Feedback) -> Sample:
+def sample_of(settings: DamRisk, feedback: Feedback) -> ObservedFloods:
     """Read the record, separate its floods, and fit their margins and their regression."""
     record = read_record(settings, feedback)
     fitting = Frequency(
@@ -64,10 +64,9 @@ def sample_of(settings: DamRisk, feedback: Feedback) -> Sample:
     if (period := settings.design_period) > len(floods):
         feedback.warn(
             f"The {period:g}-year peak lies between {analysis.lower[period]:,.0f} and {analysis.upper[period]:,.0f} "
-            "m3/s "
-            f"({analysis.confidence:g} % interval). The levels rest on the best estimate, and are as uncertain."
+            f"m3/s ({analysis.confidence:g} % interval). The levels rest on the best estimate, and are as uncertain."
         )
-    return Sample(record, floods, maxima.peaks, analysis.distribution, margin, local, used)
+    return ObservedFloods(record, floods, maxima.peaks, analysis.distribution, margin, local, used)
 
 
 def _start(pool: Pool, settings: DamRisk, feedback: Feedback) -> float:
@@ -84,15 +83,15 @@ def _start(pool: Pool, settings: DamRisk, feedback: Feedback) -> float:
     return level
 
 
-def _trial(length: float | None, peaks: Peaks, settings: DamRisk) -> Trial:
+def _trial(length: float | None, peaks: Peaks, settings: DamRisk) -> SpillwayTrial:
     """Judge one spillway by the limits."""
     level, release = (float(once_in(values, settings.design_period)) for values in peaks[:2])
     limits = [math.inf if limit is None else limit for limit in (settings.level_limit_m, settings.release_limit_m3s)]
     periods = period_of(peaks.levels, limits[0]), period_of(peaks.releases, limits[1])
-    return Trial(length, peaks, level, release, *periods, level <= limits[0] and release <= limits[1])
+    return SpillwayTrial(length, peaks, level, release, *periods, level <= limits[0] and release <= limits[1])
 
 
-def _choose(trials: list[Trial], settings: DamRisk, feedback: Feedback) -> tuple[Trial, float | None]:
+def _choose(trials: list[SpillwayTrial], settings: DamRisk, feedback: Feedback) -> tuple[SpillwayTrial, float | None]:
     """Return the spillway that the results are for, and the shortest length that keeps the limits."""
     limited = settings.given("level_limit_m", "release_limit_m3s")
     shortest = next((trial for trial in trials if trial.kept and limited), None)
@@ -106,7 +105,7 @@ def _choose(trials: list[Trial], settings: DamRisk, feedback: Feedback) -> tuple
     return shown, shortest.length if shortest else None
 
 
-def _write_floods(folder: Path, sample: Sample, floods: Ensemble, routed: Peaks, observed: Peaks) -> None:
+def _write_floods(folder: Path, sample: ObservedFloods, floods: Ensemble, routed: Peaks, observed: Peaks) -> None:
     own = {
         "year": [flood.year for flood in sample.floods],
         "start": [stamp(flood.start) for flood in sample.floods],
@@ -121,23 +120,23 @@ def _write_floods(folder: Path, sample: Sample, floods: Ensemble, routed: Peaks,
         "duration_h": floods.durations / 3600,
     }
     for name, columns, peaks in (("observed.csv", own, observed), ("synthetic.csv", made, routed)):
-        pools.write_columns(folder / name, {**columns, "level_m": peaks.levels, "release_m3s": peaks.releases})
+        write_columns(folder / name, {**columns, "level_m": peaks.levels, "release_m3s": peaks.releases})
 
 
 def _write_curves(folder: Path, curves: dict[float, Ensemble], period: float) -> list[tuple[np.ndarray, np.ndarray]]:
     """Write the curves of equal return period, and write and return the design hydrographs along one."""
     if curves:
-        pools.write_by_period(
+        write_by_period(
             folder / "curves.csv", {t: {"peak_m3s": c.peaks, "volume_m3": c.volumes} for t, c in curves.items()}
         )
     waves = [curves[period].hydrograph(point) for point in DESIGN_POINTS] if period in curves else []
     waves = [(times - times[flows.argmax()], flows) for times, flows in waves]
     for number, wave in enumerate(waves, 1):
-        pools.write_floods(folder / f"design_flood_{number}.csv", {period: wave})
+        write_floods(folder / f"design_flood_{number}.csv", {period: wave})
     return waves
 
 
-def _spillway_rows(trials: list[Trial]) -> list[dict[str, Any]]:
+def _spillway_rows(trials: list[SpillwayTrial]) -> list[dict[str, Any]]:
     keys = "length_m", "level_m", "release_m3s", "level_limit_period", "release_limit_period", "keeps_limits"
     return [dict(zip(keys, (trial.length, *trial[2:]))) for trial in trials]
 
@@ -147,16 +146,18 @@ def run(settings: DamRisk, folders: Folders, feedback: Feedback) -> Outcome:
     folder, design = folders.staging, settings.design_period
     lengths: list[Any] = sorted({*settings.spillway_lengths_m, settings.spillway_length_m or 0} - {0}) or [None]
     reservoirs = dict(zip(lengths, pools.online_pools(settings, lengths, feedback)))
-    start, sample = _start(reservoirs[lengths[0]], settings, feedback), sample_of(settings, feedback)
+    start = _start(reservoirs[lengths[0]], settings, feedback)
+    sample = sample_of(settings, feedback)
     floods = Ensemble.shaped(
         sample.floods, *draw_pairs(sample.peak_margin, sample.used, settings.floods, settings.seed)
     )
-    trials: list[Trial] = []
+    trials: list[SpillwayTrial] = []
     for length, pool in reservoirs.items():
         feedback.progress(0.1 + 0.7 * len(trials) / len(lengths))
         trials.append(_trial(length, route_all(pool, floods, start), settings))
     shown, shortest = _choose(trials, settings, feedback)
-    pool, periods = reservoirs[shown.length], sorted({*settings.return_periods, design})
+    pool = reservoirs[shown.length]
+    periods = sorted({*settings.return_periods, design})
     levels, releases = (once_in(values, periods) for values in shown.peaks[:2])
     beyond = pools.beyond_table(pool, levels, f"The {periods[-1]:g}-year flood", feedback)
     for trial in trials:
@@ -177,11 +178,12 @@ def run(settings: DamRisk, folders: Folders, feedback: Feedback) -> Outcome:
         "synthetic_peak_m3s": once_in(floods.peaks, periods),
         "synthetic_volume_m3": once_in(floods.volumes, periods),
     }
-    pools.write_columns(folder / "frequency.csv", {"return_period": periods, **frequency})
+    write_columns(folder / "frequency.csv", {"return_period": periods, **frequency})
     _write_floods(folder, sample, floods, shown.peaks, observed)
-    waves, spillways = _write_curves(folder, curves, design), _spillway_rows(trials)
+    waves = _write_curves(folder, curves, design)
+    spillways = _spillway_rows(trials)
     if shown.length:
-        pools.write_columns(
+        write_columns(
             folder / "spillways.csv", {k: np.array([row[k] for row in spillways], float) for k in spillways[0]}
         )
 

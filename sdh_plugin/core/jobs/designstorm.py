@@ -6,31 +6,22 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..feedback import Feedback
-from ..records.write import by_period
+from ..rainfall import rainfed
+from ..rainfall.analytical import falling_root
+from ..rainfall.catchment import Catchment, DesignFlood, design_flood
+from ..rainfall.long_run import pass_through
+from ..rainfall.outflows import ReservoirOutflow, storm_outflow
+from ..rainfall.storms import DepthCurve, annual_depths, fit_depth_curve
+from ..records.write import by_period, write_by_period, write_columns, write_floods
 from ..reports import storms as report
 from ..reports.page import Page
-from ..reports.storms import Outflow
-from ..reservoir.analytical import falling_root
-from ..reservoir.catchment import Catchment, DesignFlood, design_flood
-from ..reservoir.longrun import pass_through
 from ..reservoir.pool import Pool
-from ..reservoir.storms import DepthCurve, annual_depths, fit_depth_curve
+from ..runtime.feedback import Feedback
+from ..runtime.outcome import Folders, Outcome
 from ..settings.storms import DesignStorm
-from . import pools, rainfed
-from .outcome import Folders, Outcome
 
 RESULTS = ("hydrographs.csv", "hyetographs.csv", "peaks.csv", "rain_maxima.csv")
 SENSITIVE = 1.25  # the ratio of a longer storm's peak that earns a warning
-
-
-def storm_outflow(floods: Mapping[float, DesignFlood], pool: Pool, threshold: float) -> Outflow:
-    """Return the design floods' peaks and volumes. The constant is storage over outflow in the largest."""
-    passages = {period: pass_through(pool, threshold, flood.seconds, flood.flows) for period, flood in floods.items()}
-    peaks = {period: float(passage.flows.max()) for period, passage in passages.items()}
-    volumes = {period: float(passage.stored.max()) for period, passage in passages.items()}
-    empty, stored = float(pool.storage(pool.steady_level(0))), max(*volumes.values(), 1.0)
-    return Outflow(stored / float(pool.outflow(empty + stored)) / 3600, peaks, volumes)
 
 
 def _constant_for(flood: DesignFlood, threshold: float, target: float) -> float:
@@ -43,7 +34,9 @@ def _constant_for(flood: DesignFlood, threshold: float, target: float) -> float:
     return falling_root(excess, 1.0)
 
 
-def _outflows(floods: Mapping[float, DesignFlood], settings: DesignStorm, feedback: Feedback) -> dict[str, Outflow]:
+def _outflows(
+    floods: Mapping[float, DesignFlood], settings: DesignStorm, feedback: Feedback
+) -> dict[str, ReservoirOutflow]:
     constants = {"online": settings.storage_constant_h, "offline": settings.offline_constant_h}
     thresholds = {"online": 0.0, **({"offline": settings.threshold_m3s} if settings.threshold_m3s else {})}
     if settings.given("target_peak_m3s", "target_efficiency"):
@@ -74,24 +67,24 @@ def _warn_of_short_storm(
 
 def run(settings: DesignStorm, folders: Folders, feedback: Feedback) -> Outcome:
     """Make each return period's storm and its flood."""
-    catchment, periods, folder = rainfed.catchment_of(settings, feedback), rainfed.periods_of(settings), folders.staging
-    curve, maxima = (
-        DepthCurve(settings.hourly_depth_mm or 0, settings.depth_cv or 0, settings.depth_exponent or 0),
-        None,
-    )
+    catchment = rainfed.catchment_of(settings, feedback)
+    periods = rainfed.periods_of(settings)
+    folder = folders.staging
+    curve = DepthCurve(settings.hourly_depth_mm or 0, settings.depth_cv or 0, settings.depth_exponent or 0)
+    maxima = None
     if settings.rain:
         years = rainfed.rain_years(settings.rain, settings, catchment, feedback)
         maxima = annual_depths(years, settings.durations_h, feedback)
         curve = fit_depth_curve(maxima, feedback)
         named = {f"depth_{hours:g}h_mm": depths for hours, depths in zip(*maxima)}
-        pools.write_columns(folder / "rain_maxima.csv", {"year": years.names, **named})
+        write_columns(folder / "rain_maxima.csv", {"year": years.names, **named})
         if not maxima.hours[0] <= catchment.concentration_h <= maxima.hours[-1]:
             feedback.warn('The time of concentration lies outside "durations_h", so the rain is extrapolated to it.')
     feedback.progress(0.7)
     floods = rainfed.design_floods(catchment, curve, periods, settings, feedback)
     if not settings.storm_length_h:
         _warn_of_short_storm(catchment, curve, periods[-1], floods[periods[-1]], settings.storm_peak_share, feedback)
-    pools.write_floods(
+    write_floods(
         folder / "hydrographs.csv", {t: (f.seconds - f.seconds[f.flows.argmax()], f.flows) for t, f in floods.items()}
     )
     storms = {
@@ -102,10 +95,12 @@ def run(settings: DesignStorm, folders: Folders, feedback: Feedback) -> Outcome:
         }
         for period, flood in floods.items()
     }
-    pools.write_by_period(folder / "hyetographs.csv", storms)
-    inflows, outflows = {t: float(f.flows.max()) for t, f in floods.items()}, _outflows(floods, settings, feedback)
+    write_by_period(folder / "hyetographs.csv", storms)
+    inflows = {t: float(f.flows.max()) for t, f in floods.items()}
+    outflows = _outflows(floods, settings, feedback)
 
-    page, sized = Page("Floods of design storms"), settings.given("target_peak_m3s", "target_efficiency")
+    page = Page("Floods of design storms")
+    sized = settings.given("target_peak_m3s", "target_efficiency")
     report.add_design_floods(page, catchment, floods)
     if outflows:
         report.add_peaks(page, inflows, outflows, settings.design_period if sized else None)

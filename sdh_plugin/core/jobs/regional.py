@@ -6,30 +6,30 @@ import math
 
 import numpy as np
 
-from ..feedback import Feedback
-from ..frequency.estimators import from_lmoments
-from ..frequency.region import FEWEST_SITES, Pooling, discordancy, fit_power_law, pool
-from ..hydrograph.regionalmodel import RegionalModel, save_model
+from ..hydrology.frequency.estimators import from_lmoments
+from ..hydrology.frequency.region import FEWEST_SITES, Pooling, discordancy, fit_power_law, pool
+from ..hydrology.region_gauges import Station, gather_stations, some
+from ..hydrology.regional_model import RegionalModel, save_model
 from ..records.write import as_text, by_period, write_csv
 from ..reports import regional as report
 from ..reports.page import Page
 from ..reservoir.risk import HM3, Regression
+from ..runtime.feedback import Feedback
+from ..runtime.outcome import Folders, Outcome
 from ..settings.ungauged import Regional
-from .outcome import Folders, Outcome
-from .regionsites import Station, gather_stations, some
 
 RESULTS = ("regional.json", "stations.csv")
 GOOD_FIT = 1.64
 
 
 def _family(settings: Regional, pooling: Pooling, feedback: Feedback) -> str:
-    name, first = settings.distribution, pooling.heterogeneity[0]
+    name = settings.distribution
+    first = pooling.heterogeneity[0]
     name = min(pooling.goodness, key=lambda key: abs(pooling.goodness[key])) if name == "auto" else name
     if first >= 1:
         feedback.warn(
             f"The region is {'definitely' if first >= 2 else 'possibly'} heterogeneous (H1 = {first:.1f}), so one "
-            "growth "
-            "curve may not suit all its rivers. Pool gauges that are more alike."
+            "growth curve may not suit all its rivers. Pool gauges that are more alike."
         )
     if abs(pooling.goodness.get(name, 0)) > GOOD_FIT:
         feedback.warn(
@@ -56,7 +56,8 @@ def run(settings: Regional, folders: Folders, feedback: Feedback) -> Outcome:
         np.array([getattr(station, key) for station in stations])
         for key in ("years", "ratios", "area", "mean", "theta", "peak_share")
     )
-    (measures, critical), pooling = discordancy(ratios), pool(ratios, years, settings.simulations, settings.seed)
+    (measures, critical) = discordancy(ratios)
+    pooling = pool(ratios, years, settings.simulations, settings.seed)
     if odd := [stations[i].name for i in np.argsort(-measures) if measures[i] > critical]:
         feedback.warn(
             f"These gauges are discordant (D over {critical:.2f}), and are kept. Check their records: {some(odd)}."

@@ -9,20 +9,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Feedback
+from ..campaign import dispatch
+from ..campaign.kept_runs import RunStatus
+from ..campaign.reach_run import WEIGHTS, ReachRun
 from ..maps.mosaic import Piece, merge, step_between
 from ..maps.vectors import Feature, write_features
 from ..reports.network import add_network
 from ..reports.page import Page
+from ..rivers.corridor import window_of
+from ..rivers.network import Strip, plan_reaches
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..runtime.outcome import Folders, Outcome
 from ..settings.floodmap import RiverNetwork
-from ..terrain.corridor import window_of
 from ..terrain.dtm import Dtm
-from ..terrain.network import Strip, plan_reaches
-from . import campaign
-from .keptruns import Status
-from .outcome import Folders, Outcome
-from .reachrun import WEIGHTS, ReachRun
 
 RESULTS = ("max_depth_T*.tif", "sites.geojson")
 MOST_WARNINGS = 25
@@ -70,7 +70,7 @@ def _own_part(strip: Strip) -> np.ndarray:
     return strip.river[max(first - 1, 0) : last + 1]
 
 
-def _tell(statuses: Sequence[Status], feedback: Feedback) -> None:
+def _warn_of_reaches(statuses: Sequence[RunStatus], feedback: Feedback) -> None:
     """Warn of the failures, and of each kind of warning once. Warnings are of one kind if only their numbers differ."""
     if failed := [status for status in statuses if status.state == "failed"]:
         feedback.warn(
@@ -86,7 +86,7 @@ def _tell(statuses: Sequence[Status], feedback: Feedback) -> None:
         feedback.warn(f"At {len(texts):,} reach{'es' * (len(texts) > 1)}, such as {name}: {text}")
 
 
-def _joints(statuses: Sequence[Status], pieces: dict[str, Piece], feedback: Feedback) -> dict[str, float]:
+def _joints(statuses: Sequence[RunStatus], pieces: dict[str, Piece], feedback: Feedback) -> dict[str, float]:
     """Return how much deeper the next reach's run is at the end of each, which blending would hide."""
     steps = {}
     for upper, lower in zip(statuses, statuses[1:]):
@@ -106,15 +106,17 @@ def _joints(statuses: Sequence[Status], pieces: dict[str, Piece], feedback: Feed
 def run(settings: RiverNetwork, folders: Folders, feedback: Feedback) -> Outcome:
     """Plan the reaches, run those that are missing, and merge them."""
     with Dtm(settings.dtm) as dtm:
-        strips, start = _plan(settings, dtm, feedback), uuid.uuid4().hex
+        strips = _plan(settings, dtm, feedback)
+        start = uuid.uuid4().hex
         tasks = [ReachRun.of(name, settings, dtm, strip, start) for name, strip in zip(_names(strips), strips)]
-        statuses = campaign.run_all(
+        statuses = dispatch.run_all(
             tasks, folders.final, settings.device, settings.scheduler, feedback.part(0.01, 0.97)
         )
-        _tell(statuses, feedback)
+        _warn_of_reaches(statuses, feedback)
 
         good = {status.name: strip for strip, status in zip(strips, statuses) if status.state != "failed"}
-        extents, runs = {}, folders.final / "runs"
+        extents = {}
+        runs = folders.final / "runs"
         for period in settings.return_periods:
             name = f"max_depth_T{period:g}.tif"
             pieces = {
@@ -145,4 +147,4 @@ def run(settings: RiverNetwork, folders: Folders, feedback: Feedback) -> Outcome
     page = Page("Flood maps of a river network")
     add_network(page, folders.staging / name, extents, lines, [status.state == "failed" for status in statuses])
     areas = {period: extent.area for period, extent in extents.items()}
-    return Outcome(page, {"sites": len(strips), **campaign.figures_of(statuses), "flooded_area_m2": areas})
+    return Outcome(page, {"sites": len(strips), **dispatch.figures_of(statuses), "flooded_area_m2": areas})

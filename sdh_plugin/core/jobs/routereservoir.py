@@ -9,22 +9,22 @@ from typing import Any, Optional
 import numpy as np
 from scipy import special
 
-from ..errors import InputError
-from ..feedback import Feedback
-from ..frequency.floods import annual_maxima
+from ..hydrology.frequency.floods import annual_maxima
+from ..hydrology.gauged import design_from
 from ..records.columns import UNITS
 from ..records.record import Record, duration, read_record, stamp
 from ..records.reservoirs import read_floods
-from ..records.write import by_period
+from ..records.write import by_period, stamps, write_by_period, write_columns, write_floods
 from ..reports import reservoirs as report
 from ..reports.page import Page
+from ..reservoir import pools
+from ..reservoir.level_pool import Routed, route
 from ..reservoir.pool import Pool, Spillway
-from ..reservoir.routing import Routed, route
-from ..reservoir.twopools import route_two_pools
+from ..reservoir.two_pools import route_two_pools
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..runtime.outcome import Folders, Outcome
 from ..settings.reservoirs import RouteReservoir
-from . import pools
-from .hydrographs import design_from
-from .outcome import Folders, Outcome
 
 UNLIKELY = 0.01
 TABLES = ("table_used.csv", "offline_table_used.csv")
@@ -69,9 +69,11 @@ def _read_inflow(path: Path, settings: RouteReservoir, feedback: Feedback) -> Fl
 
 def _judge(routings: dict[float | None, Routed], steady: bool, feedback: Feedback) -> bool:
     """Warn where a flood's peak level is not what it seems. Return whether a level lies beyond a table."""
-    rising, beyond = [], False
+    rising = []
+    beyond = False
     for period, routed in routings.items():
-        stored, pool = routed.storages.sum(axis=0), routed.pools[0]
+        stored = routed.storages.sum(axis=0)
+        pool = routed.pools[0]
         if stored.argmax() == len(stored) - 1 and routed.inflows[-1] > 1.01 * routed.outflows[-1]:
             rising.append(period)
         used = routed.storages[0] - pool.storage(min(pool.steady_level(0), pool.top))
@@ -106,16 +108,12 @@ def _write_floods(routings: dict[float | None, Routed], folder: Path) -> dict[st
     summary: dict[str, Any] = {f"peak_{key}": max(values) for key, values in peaks.items()}
     summary["volume_error"] = max(routed.volume_error for routed in routings.values())
     if only := routings.get(None):
-        pools.write_columns(folder / "routing.csv", {"time_s": only.times, **series[None]})
-        pools.write_columns(
-            folder / "outflow.csv", {"time_s": only.times, "discharge_m3s": np.maximum(only.outflows, 0)}
-        )
+        write_columns(folder / "routing.csv", {"time_s": only.times, **series[None]})
+        write_columns(folder / "outflow.csv", {"time_s": only.times, "discharge_m3s": np.maximum(only.outflows, 0)})
         return {**summary, "initial_level_m": float(only.levels()[0])}
     design = {period: routed for period, routed in routings.items() if period is not None}
-    pools.write_by_period(
-        folder / "routing.csv", {p: {"time_h": r.times / 3600, **series[p]} for p, r in design.items()}
-    )
-    pools.write_floods(folder / "outflow.csv", {p: (r.times, r.outflows) for p, r in design.items()})
+    write_by_period(folder / "routing.csv", {p: {"time_h": r.times / 3600, **series[p]} for p, r in design.items()})
+    write_floods(folder / "outflow.csv", {p: (r.times, r.outflows) for p, r in design.items()})
     for key, values in peaks.items():
         quantity, unit = key.rsplit("_", 1)
         summary[f"peak_{quantity}s_{unit}"] = by_period(dict(zip(design, values)))
@@ -138,14 +136,13 @@ def _route_record(record: Record, system: System, feedback: Feedback) -> Routed:
 
 def _history(routed: Routed, record: Record, month: int, folder: Path) -> dict[str, np.ndarray]:
     """Write a routed record at its own times. Write and return each complete year's peaks."""
-    series, floods = _series(routed), annual_maxima(record, month, Feedback())
+    series = _series(routed)
+    floods = annual_maxima(record, month, Feedback())
     own = np.searchsorted(routed.times, record.times).clip(max=len(routed.times) - 1)
-    pools.write_columns(
-        folder / "history.csv", {"time": pools.stamps(record.times), **{k: v[own] for k, v in series.items()}}
-    )
+    write_columns(folder / "history.csv", {"time": stamps(record.times), **{k: v[own] for k, v in series.items()}})
     spans = np.searchsorted(routed.times, np.asarray(floods.spans))
     peaks = {key: np.array([values[first:end].max() for first, end in spans]) for key, values in series.items()}
-    pools.write_columns(folder / "annual_peaks.csv", {"year": floods.names, **peaks})
+    write_columns(folder / "annual_peaks.csv", {"year": floods.names, **peaks})
     return peaks
 
 
@@ -175,14 +172,15 @@ def run(settings: RouteReservoir, folders: Folders, feedback: Feedback) -> Outco
     routings = {}
     for period, (times, flows) in floods.items():
         if settings.drain_h:
-            times, flows = np.r_[times, times[-1] + 3600 * settings.drain_h], np.r_[flows, flows[-1]]
+            times = np.r_[times, times[-1] + 3600 * settings.drain_h]
+            flows = np.r_[flows, flows[-1]]
         routings[period] = system.route(times, flows, feedback)
     summary = _write_floods(routings, folders.staging)
     summary["beyond_table"] = _judge(routings, settings.initial_level_m is None, feedback)
     used = next(iter(routings.values())).pools
     for name, pool in zip(TABLES, used):
         rows = {"level_m": pool.levels, "storage_m3": pool.storages, "outflow_m3s": pool.outflows}
-        pools.write_columns(folders.staging / name, rows)
+        write_columns(folders.staging / name, rows)
 
     page = Page(f"Routing of {(settings.inflow or settings.record).name} through {online.name}")
     report.add_routings(page, routings)

@@ -9,14 +9,14 @@ import rasterio
 from rasterio.crs import CRS
 from rasterio.transform import Affine
 
-from .. import synthetic
-from ..feedback import Feedback
 from ..maps.vectors import write_features
 from ..records.write import write_csv
 from ..reports.page import Page
+from ..runtime.feedback import Feedback
+from ..runtime.outcome import Folders, Outcome
 from ..settings.jobfile import FORMAT
 from ..settings.setup import SampleData
-from .outcome import Folders, Outcome
+from ..terrain import synthetic
 
 RESULTS = DTM, RECORD, GAUGES, TOWN, RESERVOIR, INFLOW, OUTFLOW, JOB = (
     "synthetic_dtm.tif",
@@ -33,7 +33,9 @@ EPSG, WEST, SOUTH = 32632, 500_000.0, 4_800_000.0  # open sea, so that nobody ta
 
 def run(settings: SampleData, folders: Folders, feedback: Feedback) -> Outcome:
     """Write the sample data and a job that maps its floods."""
-    folder, z, crs = folders.staging, synthetic.valley(), CRS.from_epsg(EPSG)
+    folder = folders.staging
+    z = synthetic.valley()
+    crs = CRS.from_epsg(EPSG)
     transform = Affine(synthetic.PIXEL, 0, WEST, 0, -synthetic.PIXEL, SOUTH + synthetic.WIDTH)
     profile = {"width": z.shape[1], "height": z.shape[0], "count": 1, "dtype": "float32", "compress": "deflate"}
     with rasterio.open(folder / DTM, "w", driver="GTiff", crs=crs, transform=transform, **profile) as file:

@@ -3,45 +3,34 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Feedback
+from ..rainfall import rainfed
+from ..rainfall.analytical import StormModel
+from ..rainfall.outflows import ReservoirOutflow, analytical_outflow
+from ..records.write import stamps, write_columns
 from ..reports import storms as report
 from ..reports.page import Page
 from ..reports.reservoirs import amount
-from ..reports.storms import Outflow
-from ..reservoir.analytical import StormModel
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..runtime.outcome import Folders, Outcome
 from ..settings.storms import SizeReservoir
-from . import rainfed
-from .outcome import Folders, Outcome
-from .pools import stamps, write_columns
 
 RESULTS = ("peaks.csv", "storms.csv", "sizes.csv")
 EFFICIENCIES = np.arange(5, 85, 5) / 100
 NOTABLE = 0.03  # the share by which the two off-line forms may differ without a warning
 
 
-def analytical_outflow(
-    model: StormModel, periods: Any, constant: float, threshold: float | None = None, integrated: bool = False
-) -> Outflow:
-    """Return the peaks and volumes of a reservoir, which is off-line if it has a threshold."""
-    if threshold:
-        peaks = {period: model.offline_peak(period, constant, threshold, integrated) for period in periods}
-    else:
-        peaks = {period: model.peak(period, constant) for period in periods}
-    return Outflow(constant, peaks, {t: 3600 * constant * max(q - (threshold or 0), 0) for t, q in peaks.items()})
-
-
 def _offline(
     model: StormModel, settings: SizeReservoir, threshold: float, target: float | None, feedback: Feedback
-) -> dict[str, Outflow]:
+) -> dict[str, ReservoirOutflow]:
     """Return the off-line reservoir by the chosen form, and by the other beside it."""
-    periods, design = rainfed.periods_of(settings), settings.design_period
+    periods = rainfed.periods_of(settings)
+    design = settings.design_period
 
-    def outflow(integrated: bool) -> Outflow:
+    def outflow(integrated: bool) -> ReservoirOutflow:
         sized = model.offline_constant_for(design, target, threshold, integrated) if target else 0.0
         return analytical_outflow(model, periods, settings.offline_constant_h or sized, threshold, integrated)
 
@@ -53,9 +42,11 @@ def _offline(
             'The paper\'s off-line form meets the target with no storage at all. Leave "offline_form" out.'
         )
     if target:
-        unit, sizes = "m3", (paper.volumes[design], exact.volumes[design])
+        unit = "m3"
+        sizes = (paper.volumes[design], exact.volumes[design])
     else:
-        unit, sizes = f"m3/s in {periods[-1]:g} years", (paper.peaks[periods[-1]], exact.peaks[periods[-1]])
+        unit = f"m3/s in {periods[-1]:g} years"
+        sizes = (paper.peaks[periods[-1]], exact.peaks[periods[-1]])
     if max(sizes) > (1 + NOTABLE) * min(sizes):
         feedback.warn(
             f"Off-line, the paper's eq. 13 gives {amount(sizes[0])} {unit}, and the same storms integrated give "
@@ -103,8 +94,7 @@ def _model(settings: SizeReservoir, folder: Path, page: Page, feedback: Feedback
     if not settings.runoff_coefficient:
         feedback.warn(
             f"The runoff coefficient, {fitted.model.runoff_coefficient:.3g}, is the mean of all storms. Rare storms "
-            "shed "
-            'more, so their floods come out low. Compare with the continuous job, or set "runoff_coefficient".'
+            'shed more, so their floods come out low. Compare with the continuous job, or set "runoff_coefficient".'
         )
     report.add_storm_model(page, fitted.model)
     report.add_storms(page, fitted.model, storms.depths - fitted.abstraction, storms.hours)
@@ -115,8 +105,11 @@ def run(settings: SizeReservoir, folders: Folders, feedback: Feedback) -> Outcom
     """Give the peaks of each return period, and the storage that a target takes."""
     page, basis = Page("Reservoir sizes by the analytical-probabilistic method"), Page("")
     model, apart = _model(settings, folders.staging, basis, feedback)
-    periods, design = rainfed.periods_of(settings), settings.design_period
-    inflows, target, outflows = {period: model.peak(period) for period in periods}, None, {}
+    periods = rainfed.periods_of(settings)
+    design = settings.design_period
+    inflows = {period: model.peak(period) for period in periods}
+    target = None
+    outflows = {}
     if settings.given("target_peak_m3s", "target_efficiency"):
         target = rainfed.target_peak(settings, inflows[design])
     if constant := model.constant_for(design, target) if target else settings.storage_constant_h:

@@ -10,29 +10,34 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Feedback
-from ..frequency.analysis import choose
-from ..frequency.floods import independent_peaks
-from ..frequency.models import fit_models
-from ..hydrograph.design import Design
-from ..hydrograph.sampling import running_volume
+from ..campaign import dispatch
+from ..campaign.comparison import SectionComparison
+from ..campaign.event_run import EventRun, EventSetup, shared_model
+from ..campaign.kept_runs import RunStatus
+from ..hydraulics.boundary_lines import write_lines
+from ..hydraulics.flood_model import whole_span
+from ..hydraulics.gridding import grid_figures
+from ..hydraulics.limb_skipping import Span
+from ..hydrology.frequency.analysis import choose
+from ..hydrology.frequency.floods import independent_peaks
+from ..hydrology.frequency.models import fit_models
+from ..hydrology.gauged import design_from
+from ..hydrology.hydrograph.design import Design
+from ..hydrology.hydrograph.sampling import running_volume
+from ..hydrology.results import HYDROGRAPH_FILES, write_design
 from ..records.record import read_record, stamp
 from ..records.write import by_period, write_csv
 from ..reports.hydrology import add_design
 from ..reports.page import Page
-from ..reports.validation import Comparison, add_comparison
+from ..reports.simulation import add_grid
+from ..reports.validation import add_comparison
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..runtime.outcome import Folders, Outcome
 from ..settings.floodmap import Validate
 from ..solver.model import TimeSeries
-from . import buildgrid, campaign, hydrographs
-from .designflood import Span
-from .eventrun import EventRun, Setting, shared_model
-from .floodmodel import whole_span
-from .keptruns import Status
-from .outcome import Folders, Outcome
-from .placing import write_lines
 
-RESULTS = ("comparison.csv", "routed_floods.csv", *hydrographs.RESULTS)
+RESULTS = ("comparison.csv", "routed_floods.csv", *HYDROGRAPH_FILES)
 
 
 def significant_floods(design: Design, share: float) -> list[tuple[int, float]]:
@@ -40,14 +45,17 @@ def significant_floods(design: Design, share: float) -> list[tuple[int, float]]:
 
     Downstream, a lower but longer flood can be the larger.
     """
-    record, floods, span = design.record, design.floods, whole_span(design.waves)
+    record = design.record
+    floods = design.floods
+    span = whole_span(design.waves)
     crests = independent_peaks(record, float(floods.peaks.min()) / 3)[0]
     times = np.union1d(record.times[crests], floods.times)
     peaks = record.values[np.searchsorted(record.times, times)]
     volumes = running_volume(record, times + span.end / 2) - running_volume(record, times + span.start / 2)
     chosen = []
     for year, largest, (start, end) in zip(floods.names.tolist(), floods.times.tolist(), floods.spans):  # type: ignore[arg-type]
-        own, taken = (times >= start) & (times < end), [largest]
+        own = (times >= start) & (times < end)
+        taken = [largest]
         close = own & ((peaks >= share * peaks[own].max()) | (volumes >= share * volumes[own].max()))
         for time in times[close][np.argsort(-peaks[close])].tolist():
             if not any(span.start / 2 < time - other < span.end / 2 for other in taken):  # else one run covers both
@@ -56,22 +64,27 @@ def significant_floods(design: Design, share: float) -> list[tuple[int, float]]:
     return chosen
 
 
-def _history(design: Design, setting: Setting, time: float) -> EventRun:
-    record, span = design.record, whole_span(design.waves)
+def _history(design: Design, setup: EventSetup, time: float) -> EventRun:
+    record = design.record
+    span = whole_span(design.waves)
     first, end = np.searchsorted(record.times, [time + span.start, time + 2 * span.end - span.start])
     rows = slice(max(first - 1, 0), end + 1)
     name = stamp(time)[:16].replace(":", "")
     return EventRun(
         name,
-        setting,
+        setup,
         TimeSeries(record.times[rows] - time, record.values[rows]),
         Span(max(span.start, record.times[0] - time), span.end),
     )
 
 
 def _compare(
-    line: str, design: Design, settings: Validate, history: Sequence[tuple[int, Status]], designed: dict[float, Status]
-) -> Comparison:
+    line: str,
+    design: Design,
+    settings: Validate,
+    history: Sequence[tuple[int, RunStatus]],
+    designed: dict[float, RunStatus],
+) -> SectionComparison:
     """A year in which a run failed is left out, since that may have been its largest."""
     lost = [year for year, status in history if status.state == "failed"]
     years = np.setdiff1d(design.floods.names, lost)
@@ -83,10 +96,10 @@ def _compare(
         else None
     )
     peaks = {t: status.figures["peaks_m3s"][line] for t, status in designed.items() if status.state != "failed"}
-    return Comparison(line, floods, model.distribution if model else None, peaks)
+    return SectionComparison(line, floods, model.distribution if model else None, peaks)
 
 
-def _write(comparisons: Sequence[Comparison], design: Design, folders: Folders) -> dict[str, Any]:
+def _write(comparisons: Sequence[SectionComparison], design: Design, folders: Folders) -> dict[str, Any]:
     rows = [
         [
             c.name,
@@ -110,7 +123,7 @@ def _write(comparisons: Sequence[Comparison], design: Design, folders: Folders) 
     }
 
 
-def _tell(statuses: Sequence[Status], feedback: Feedback) -> None:
+def _warn_of_runs(statuses: Sequence[RunStatus], feedback: Feedback) -> None:
     for status in statuses:
         if status.state == "failed":
             feedback.warn(f"Run {status.name} failed, so its year or return period is left out: {status.messages[0]}")
@@ -124,22 +137,22 @@ def _tell(statuses: Sequence[Status], feedback: Feedback) -> None:
 def run(settings: Validate, folders: Folders, feedback: Feedback) -> Outcome:
     """Route the floods, and compare them at each section."""
     record = read_record(settings, feedback)
-    design = hydrographs.design_from(
-        settings, feedback, replace(record, values=settings.discharge_factor * record.values)
-    )
-    waves, span, events = design.waves, whole_span(design.waves), significant_floods(design, settings.close_share)
+    design = design_from(settings, feedback, replace(record, values=settings.discharge_factor * record.values))
+    waves = design.waves
+    span = whole_span(design.waves)
+    events = significant_floods(design, settings.close_share)
     # Rounded up, so that a year more of record leaves the model, and so the finished runs, as they are.
     largest = 1.25 ** math.ceil(math.log(max(*waves.peaks.values(), design.floods.peaks.max()), 1.25))
-    setting = Setting(settings, largest, 2.0 ** math.ceil(math.log2(span.end - span.start)), uuid.uuid4().hex)
-    model, heard = shared_model(setting)
-    feedback.repeat(heard)
+    setup = EventSetup(settings, largest, 2.0 ** math.ceil(math.log2(span.end - span.start)), uuid.uuid4().hex)
+    model, _, messages = shared_model(setup)
+    feedback.repeat(messages)
     feedback.info(
         f"Routing {len(events)} floods of {len(design.floods.names)} years, and {len(waves.peaks)} design hydrographs."
     )
-    tasks = [EventRun(f"T{t:g}", setting, TimeSeries(3600 * waves.times, waves.flows(t)), span) for t in waves.peaks]
-    tasks += [_history(design, setting, time) for _, time in events]
-    statuses = campaign.run_all(tasks, folders.final, settings.device, settings.scheduler, feedback.part(0.02, 0.98))
-    _tell(statuses, feedback)
+    tasks = [EventRun(f"T{t:g}", setup, TimeSeries(3600 * waves.times, waves.flows(t)), span) for t in waves.peaks]
+    tasks += [_history(design, setup, time) for _, time in events]
+    statuses = dispatch.run_all(tasks, folders.final, settings.device, settings.scheduler, feedback.part(0.02, 0.98))
+    _warn_of_runs(statuses, feedback)
 
     lines = list(next(status for status in statuses if status.state != "failed").figures["peaks_m3s"])
     history = [(year, status) for (year, _), status in zip(events, statuses[len(waves.peaks) :])]
@@ -160,16 +173,17 @@ def run(settings: Validate, folders: Folders, feedback: Feedback) -> Outcome:
         for task, s, year in zip(tasks, statuses, [""] * len(waves.peaks) + [str(year) for year, _ in events])
     ]
     write_csv(folders.staging / "routed_floods.csv", ["run", "year", "state", "inflow_m3s", *lines, "message"], rows)
-    write_lines(folders.staging / "inflows.geojson", model.site.dtm, model.placing.settings.inflows)
-    write_lines(folders.staging / "outflows.geojson", model.site.dtm, model.placing.settings.outflows)
+    write_lines(folders.staging / "inflows.geojson", model.site.dtm, model.boundaries.settings.inflows)
+    write_lines(folders.staging / "outflows.geojson", model.site.dtm, model.boundaries.settings.outflows)
 
-    outcome = Outcome(Page("Design hydrographs against history"), hydrographs.write_design(design, folders.staging))
+    outcome = Outcome(Page("Design hydrographs against history"), write_design(design, folders.staging))
     for comparison in comparisons:
         add_comparison(outcome.page, comparison, design.analysis)
     add_design(outcome.page, design)
-    buildgrid.describe(model.site.grid, outcome, feedback)
+    outcome.summary.update(grid_figures(model.site.grid, feedback))
+    add_grid(outcome.page, outcome.summary["cells_by_size_m"])
     worst = max(abs(error) for comparison in comparisons for error in comparison.errors.values())
-    outcome.summary.update(campaign.figures_of(statuses), floods_routed=len(events), worst_error_percent=worst)
+    outcome.summary.update(dispatch.figures_of(statuses), floods_routed=len(events), worst_error_percent=worst)
     outcome.summary["sections"] = _write(comparisons, design, folders)
     model.site.dtm.dataset.close()
     shared_model.cache_clear()

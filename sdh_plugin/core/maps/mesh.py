@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
 from ..grid.grid import Grid
+from ..runtime.errors import InputError
 from ..terrain.units import Frame
 from .surface import WET
 
@@ -52,13 +52,15 @@ def write_mesh(path: Path, steps: Path, times: np.ndarray, grid: Grid, frame: Fr
     """Write the stored steps, with one face for each cell."""
     from scipy.io import netcdf_file
 
-    layout, cells = grid.layout, np.flatnonzero(grid.valid)
+    layout = grid.layout
+    cells = np.flatnonzero(grid.valid)
     square = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
     origin = np.array([layout.west, layout.north])
     corners = layout.centres(cells)[:, None] + square * layout.size_of(cells)[:, None, None]
     steps_out = np.round((corners - origin) / layout.cell_size).astype(np.int64).reshape(-1, 2)
     _, first, faces = np.unique(steps_out[:, 0] - (steps_out[:, 1] << 32), return_index=True, return_inverse=True)
-    nodes, crs = (origin + steps_out[first] * layout.cell_size) / (frame.east, frame.north), frame.crs
+    nodes = (origin + steps_out[first] * layout.cell_size) / (frame.east, frame.north)
+    crs = frame.crs
     stored = np.memmap(steps, "<f4", "r", shape=(len(times), len(FIELDS), len(cells)))
 
     with netcdf_file(path, "w", version=2) as file:

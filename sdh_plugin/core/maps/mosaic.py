@@ -67,7 +67,8 @@ def step_between(upper: Piece, lower: Piece) -> float | None:
         if weight.any():
             above, below = (_read(piece.depth, piece, part) for piece in (upper, lower))
             weight *= np.minimum(above, below) > 0
-            total, weights = total + float(np.sum(weight * (below - above))), weights + float(weight.sum())
+            total = total + float(np.sum(weight * (below - above)))
+            weights = weights + float(weight.sum())
     return total / weights if weights else None
 
 
@@ -82,19 +83,19 @@ def merge(pieces: Sequence[Piece], dtm: Raster, path: Path) -> Extent:
             under.setdefault(
                 Window(top, min(top + TILE, whole.bottom), left, min(left + TILE, whole.right)), []
             ).append(piece)
-    wet, deepest = 0, 0.0
+    wet = 0
+    deepest = 0.0
 
     def tiles() -> Iterable[tuple[Window, np.ndarray]]:
         nonlocal wet, deepest
         for tile in sorted(under):
             depth = _merged(tile, under[tile])
-            wet, deepest = wet + int(np.sum(depth > WET)), max(deepest, float(depth.max()))
+            wet = wet + int(np.sum(depth > WET))
+            deepest = max(deepest, float(depth.max()))
             yield tile, np.where(depth > WET, depth, np.float32(NODATA))
 
-    plain, place = (
-        path.with_suffix(".plain"),
-        {"crs": dtm.frame.crs, "transform": dtm.frame.to_map * dtm.transform(whole)},
-    )
+    plain = path.with_suffix(".plain")
+    place = {"crs": dtm.frame.crs, "transform": dtm.frame.to_map * dtm.transform(whole)}
     with rasterio.Env(GDAL_CACHEMAX=256):
         write_tiles(plain, whole, tiles(), {}, dtype="float32", nodata=NODATA, **place)
         with rasterio.open(plain, "r+") as file:

@@ -27,10 +27,8 @@ def blocks_under(grid: Grid, dtm: Dtm, window: Window) -> np.ndarray:
     """Return a mask of the blocks that overlap a window."""
     layout = grid.layout
     span = SIDE * layout.sizes
-    down, across = (
-        layout.blocks[:, 1] * span + dtm.north - layout.north,
-        layout.blocks[:, 2] * span + layout.west - dtm.west,
-    )
+    down = layout.blocks[:, 1] * span + dtm.north - layout.north
+    across = layout.blocks[:, 2] * span + layout.west - dtm.west
     rows = (down < window.bottom * dtm.pixel_y) & (down + span > window.top * dtm.pixel_y)
     return rows & (across < window.right * dtm.pixel_x) & (across + span > window.left * dtm.pixel_x)
 
@@ -60,7 +58,8 @@ def _hand_over(pixels: Pixels, rounds: int) -> None:
             offered = np.maximum(reach[cut_off + step], ground[cut_off])
             better = offered < reach[cut_off] - LOWER_BY
             taken = cut_off[better]
-            cells[taken], reach[taken] = cells[taken + step], offered[better]
+            cells[taken] = cells[taken + step]
+            reach[taken] = offered[better]
             moved |= bool(len(taken))
         cut_off = cut_off[reach[cut_off] > ground[cut_off] + LOWER_BY]
         if not moved:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import geometry
-from ..errors import InputError
+from ..geo import geometry
 from ..grid.grid import Grid
+from ..runtime.errors import InputError
 from ..terrain.dtm import Dtm
 from ..terrain.raster import Window
 from .pixels import pixels_of
@@ -21,7 +21,9 @@ class Probes:
 
     def __init__(self, grid: Grid, dtm: Dtm, path: Path, names: Sequence[str], points: np.ndarray) -> None:
         self.names = names
-        cells, self._ground, self._reach = np.zeros(len(names), int), np.zeros(len(names)), np.zeros(len(names))
+        cells = np.zeros(len(names), int)
+        self._ground = np.zeros(len(names))
+        self._reach = np.zeros(len(names))
         centres = np.zeros((len(names), 2))
         for i, point in enumerate(points):
             # A point on the terrain's very edge belongs to the pixel inside it.

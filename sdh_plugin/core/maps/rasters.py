@@ -11,9 +11,9 @@ import numpy as np
 import rasterio
 from rasterio.errors import RasterioError, RasterioIOError
 
-from ..errors import SdhError
 from ..grid.grid import Grid
 from ..grid.layout import CELLS
+from ..runtime.errors import SdhError
 from ..terrain.dtm import Dtm
 from .pixels import blocks_under, pixels_of
 from .surface import WET, Surface
@@ -24,7 +24,7 @@ TILE = 1024
 HAZARD_LIMITS = np.array([[0.3, 0.5, 1.2, 2.0, 4.0], [2.0, 2.0, 2.0, 2.0, 4.0], [0.3, 0.6, 0.6, 1.0, 4.0]])
 
 
-class Maxima(NamedTuple):
+class CellMaxima(NamedTuple):
     """Per cell. Times are in seconds, and the arrival is NaN where the water stayed below the threshold."""
 
     depth: np.ndarray
@@ -47,9 +47,10 @@ def hazard_class(depth: np.ndarray, speed: np.ndarray, unit_flow: np.ndarray) ->
     return 1 + np.max([np.searchsorted(*pair) for pair in zip(HAZARD_LIMITS, (depth, speed, unit_flow))], axis=0)
 
 
-def _layers(maxima: Maxima, sources: np.ndarray, level: np.ndarray, depth: np.ndarray) -> dict[str, np.ndarray]:
+def _layers(maxima: CellMaxima, sources: np.ndarray, level: np.ndarray, depth: np.ndarray) -> dict[str, np.ndarray]:
     """Return each raster's values at the wet pixels."""
-    speed, unit_flow = maxima.speed[sources], maxima.unit_flow[sources] * depth / maxima.depth[sources]
+    speed = maxima.speed[sources]
+    unit_flow = maxima.unit_flow[sources] * depth / maxima.depth[sources]
     return {
         "max_depth": depth,
         "max_level": level,
@@ -78,7 +79,7 @@ def check_whole(path: Path) -> None:
 
 
 def write_maxima(
-    grid: Grid, dtm: Dtm, maxima: Maxima, path_of: Callable[[str], Path], units: Mapping[str, str]
+    grid: Grid, dtm: Dtm, maxima: CellMaxima, path_of: Callable[[str], Path], units: Mapping[str, str]
 ) -> Extent:
     """Write a raster for each name in `units`, with NoData where it stayed dry."""
     surface = Surface(grid, maxima.depth)
@@ -86,7 +87,8 @@ def write_maxima(
     height, width = dtm.extent.shape
     profile = {"width": width, "height": height, "count": 1, "crs": dtm.crs, "transform": dtm.transform(dtm.extent)}
     profile.update(driver="GTiff", tiled=True, compress="deflate", zlevel=1, bigtiff="if_safer")
-    wet_pixels, deepest = 0, 0.0
+    wet_pixels = 0
+    deepest = 0.0
     with ExitStack() as stack:
         files = {}
         for name, unit in units.items():
@@ -101,9 +103,13 @@ def write_maxima(
             sources = surface.source[pixels.cells[rows, columns]]
             level = surface.level_at(sources, dtm.centres(rows + window.top, columns + window.left))
             wet = level > pixels.reach[rows, columns] + WET
-            rows, columns, sources, level = rows[wet], columns[wet], sources[wet], level[wet]
+            rows = rows[wet]
+            columns = columns[wet]
+            sources = sources[wet]
+            level = level[wet]
             depth = level - pixels.ground[rows, columns]
-            wet_pixels, deepest = wet_pixels + len(depth), max(deepest, float(depth.max(initial=0)))
+            wet_pixels = wet_pixels + len(depth)
+            deepest = max(deepest, float(depth.max(initial=0)))
             layers = _layers(maxima, sources, level, depth)
             for name, file in files.items():
                 tile = np.full(window.shape, file.nodata, file.dtypes[0])

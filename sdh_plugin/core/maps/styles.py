@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from fnmatch import fnmatch
 from pathlib import Path
 
-from ..palette import DEPTH_CLASSES, HAZARD_CLASSES, LEVEL_COLOURS, SPEED_CLASSES
+from .palette import DEPTH_CLASSES, HAZARD_CLASSES, LEVEL_COLOURS, SPEED_CLASSES
 
 
 def _classes(classes: Sequence[tuple[float, str, str]]) -> str:

@@ -77,7 +77,8 @@ class Surface:
         # The wet cell's plane may run on uphill only: downhill, the water would have to be in this cell already.
         levels = np.minimum(self.level_at(sources, self.grid.layout.centres(dry)), self.level[sources])
         reaches = (levels > around.sills) & (levels <= self.grid.bed[dry] + 5 * WET)
-        best, found = np.where(reaches, levels, -np.inf).argmax(axis=0), reaches.any(axis=0)
+        best = np.where(reaches, levels, -np.inf).argmax(axis=0)
+        found = reaches.any(axis=0)
         self.source[dry[found]] = sources[best, np.arange(len(dry))][found]
         further = np.unique(around.others[:, found])
         return further[(further >= 0) & (self.source[further] < 0)]

@@ -34,7 +34,8 @@ def write_features(path: Path, crs: Any, features: Iterable[Feature]) -> None:
 
 def write_blocks(path: Path, crs: Any, grid: Grid) -> None:
     """Write each block as a square, with its level, its cell size and its number of cells."""
-    layout, square = grid.layout, np.array([[0, 0], [0, -1], [1, -1], [1, 0], [0, 0]])
+    layout = grid.layout
+    square = np.array([[0, 0], [0, -1], [1, -1], [1, 0], [0, 0]])
     counts = grid.valid[:-1].reshape(-1, CELLS).sum(axis=1).tolist()
     features = []
     for (level, row, column), size, count in zip(layout.blocks.tolist(), layout.sizes.tolist(), counts):

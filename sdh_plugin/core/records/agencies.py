@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..text import folded
+from ..runtime.errors import InputError
+from ..runtime.text import folded
 from .numbers import numbers
 from .table import Table, parse_table
 from .times import read_times
@@ -61,7 +61,9 @@ def _winfap(text: str, path: Path) -> Table:
     def section(name: str) -> re.Match[str] | None:
         return re.search(rf"^\[(?:AM|POT) {name}\][^\n]*\n(.*?)(?:^\[END\]|\Z)", text, re.MULTILINE | re.DOTALL | re.I)
 
-    values, rejected, annual = section("Values"), section("Rejected"), "[pot values]" not in text.lower()
+    values = section("Values")
+    rejected = section("Rejected")
+    annual = "[pot values]" not in text.lower()
     if not values:
         raise InputError(f"{path}: has no section of values. Download it again.")
     table = _between(text, path, *values.span(1), ["date", "flow [m3/s]", "stage [m]"], "WINFAP")
@@ -109,11 +111,14 @@ def _nrfa(text: str, path: Path) -> Table:
 
 def _grdc(text: str, path: Path) -> Table:
     table = replace(parse_table(text, path), layout="GRDC", missing=-999.0, notes="")
-    label, names = "discharge [m3/s]", [folded(name) for name in table.names]
+    label = "discharge [m3/s]"
+    names = [folded(name) for name in table.names]
     if unit := _field(text, r"^#\s*Unit[^:\n]*:(.*)$"):
         label = f"discharge [{unit}]"
     if "original" in names and "calculated" in names:  # the centre's corrections come first
-        original, calculated, cells = names.index("original"), names.index("calculated"), table.cells.copy()
+        original = names.index("original")
+        calculated = names.index("calculated")
+        cells = table.cells.copy()
         cells[original] = np.where(numbers(table, calculated, gaps=True) >= 0, cells[calculated], cells[original])
         table = _renamed(replace(table, cells=cells), "calculated", "flag")
         if "flag" in names and "MONTHLY" not in text[:3000]:
@@ -163,10 +168,8 @@ def one_parameter(table: Table, levels: bool) -> Table:
     """Return the discharges, or the levels, of a table whose rows say which they hold."""
     for column, name in enumerate(map(folded, table.names)):
         if name in PARAMETERS:
-            (layout, labels), codes = (
-                PARAMETERS[name],
-                table.cells[column].str.replace(r"^[\s0]+|(?:\.0*)?\s*$", "", regex=True).to_numpy(),
-            )
+            (layout, labels) = PARAMETERS[name]
+            codes = table.cells[column].str.replace(r"^[\s0]+|(?:\.0*)?\s*$", "", regex=True).to_numpy()
             present = [code for code in list(labels)[:: -1 if levels else 1] if (codes == code).any()]
             if not present:
                 raise table.error(f"holds neither discharges nor levels, as {table.label(column)} shows.")

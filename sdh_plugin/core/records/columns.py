@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..text import folded
+from ..runtime.text import folded
 from .table import NUMBER, Table
 
 FOOT = 0.3048
@@ -104,7 +104,8 @@ def one_station(table: Table, wanted: str | None) -> Table:
 def value_column(table: Table, taken: Sequence[int], wanted: str | None, levels: bool = False) -> int:
     """Return the column of discharges, or of levels, which is none of those `taken` by the time."""
     free = [c for c in range(len(table.names)) if c not in taken and any(map(NUMBER.match, table.sample(c)))]
-    listed, names = ", ".join(map(table.label, free)) or "none", [folded(name) for name in table.names]
+    listed = ", ".join(map(table.label, free)) or "none"
+    names = [folded(name) for name in table.names]
     if wanted:
         found = [c for c in free if names[c] == folded(wanted).strip()] or [c for c in free if str(c + 1) == wanted]
         if len(found) != 1:
@@ -129,7 +130,8 @@ def discharge_unit(table: Table, column: int, given: str | None) -> str | None:
 
     What is not a discharge is refused, unless only the text around the table says so and a unit is given.
     """
-    name, notes = table.names[column], table.notes
+    name = table.names[column]
+    notes = table.notes
     for header in table.names:
         notes = notes.replace(header, " ") if units_in(header) or header == name else notes
     cells = " ".join(

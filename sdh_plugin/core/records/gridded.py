@@ -12,10 +12,10 @@ import numpy as np
 from rasterio.crs import CRS
 from rasterio.errors import CRSError
 
-from ..errors import InputError
-from ..feedback import Feedback
-from ..projection import unit_lengths
-from ..snapping import Place, reach_for, snap
+from ..geo.projection import unit_lengths
+from ..geo.snapping import Place, reach_for, snap
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
 from .columns import UNITS, units_in
 from .record import Record, duration, stamp
 
@@ -27,7 +27,7 @@ REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 WORST_AREA = 1.5  # times the point's, or as many times less
 
 
-class Cells(NamedTuple):
+class NearbyCells(NamedTuple):
     """The cells round a point: a slice for each of the two dimensions, and the metres to each in their order."""
 
     slices: dict[str, slice]
@@ -72,9 +72,10 @@ def _projection(dataset: Any, variable: Any) -> Any:
     return None
 
 
-def _cells(dataset: Any, variable: Any, path: Path, place: Place, snap_m: float | None) -> Cells:
+def _cells(dataset: Any, variable: Any, path: Path, place: Place, snap_m: float | None) -> NearbyCells:
     """Find the point by the grid's own axes or, where their CRS is not stated, by its longitudes and latitudes."""
-    crs, own = _projection(dataset, variable), set(variable.dimensions)
+    crs = _projection(dataset, variable)
+    own = set(variable.dimensions)
 
     def axis(pattern: re.Pattern[str]) -> Any:
         found = [
@@ -94,9 +95,11 @@ def _cells(dataset: Any, variable: Any, path: Path, place: Place, snap_m: float 
     point = place.within(crs)
     scale = 1000.0 if getattr(east, "units", "").lower().startswith(("km", "kilom")) else 1.0
     dx, dy = scale * _filled(east[:]) - point[0], scale * _filled(north[:]) - point[1]
-    dx, lengths = (dx + 180) % 360 - 180 if crs and crs.is_geographic else dx, unit_lengths(crs, point[1])
+    dx = (dx + 180) % 360 - 180 if crs and crs.is_geographic else dx
+    lengths = unit_lengths(crs, point[1])
     if east.ndim == 1:
-        dimensions, (dx, dy) = (*north.dimensions, *east.dimensions), (dx[None, :], dy[:, None])
+        dimensions = (*north.dimensions, *east.dimensions)
+        (dx, dy) = (dx[None, :], dy[:, None])
     else:
         dimensions = east.dimensions
     dx, dy = np.broadcast_arrays(dx * lengths[0], dy * lengths[1])
@@ -111,10 +114,10 @@ def _cells(dataset: Any, variable: Any, path: Path, place: Place, snap_m: float 
     rows, columns = (
         slice(index.min(), index.max() + 1) for index in np.nonzero(distances <= max(reach, distances.min()))
     )
-    return Cells(dict(zip(dimensions, (rows, columns))), distances[rows, columns], max(reach, distances.min()))
+    return NearbyCells(dict(zip(dimensions, (rows, columns))), distances[rows, columns], max(reach, distances.min()))
 
 
-def _window(variable: Any, cells: Cells, path: Path, clock: str | None = None) -> np.ndarray:
+def _window(variable: Any, cells: NearbyCells, path: Path, clock: str | None = None) -> np.ndarray:
     """Return (times, cells) of a variable."""
     kept = [name for name in (clock, *cells.slices) if name]
     if others := [name for name, size in zip(variable.dimensions, variable.shape) if name not in kept and size > 1]:
@@ -155,7 +158,7 @@ def _clock(dataset: Any, variable: Any, path: Path) -> tuple[str, np.ndarray]:
     return clock.dimensions[0], seconds
 
 
-def _areas(path: Path, own_file: bool, place: Place, snap_m: float | None, cells: Cells) -> np.ndarray | None:
+def _areas(path: Path, own_file: bool, place: Place, snap_m: float | None, cells: NearbyCells) -> np.ndarray | None:
     """Return the km2 that the model drains to each of the cells, if the file has them."""
     with _opened(path) as dataset:
         flat = [
@@ -175,15 +178,14 @@ def _areas(path: Path, own_file: bool, place: Place, snap_m: float | None, cells
         return np.asarray(_window(found[0], theirs, path)[0] * AREA_UNITS[unit])
 
 
-def _matching(areas: np.ndarray, area: float, cells: Cells, name: str, feedback: Feedback) -> int:
+def _matching(areas: np.ndarray, area: float, cells: NearbyCells, name: str, feedback: Feedback) -> int:
     with np.errstate(all="ignore"):
         misses = np.nan_to_num(np.abs(np.log(areas / area)), nan=np.inf)
     cell = int((misses + 0.1 * cells.distances.ravel() / cells.reach).argmin())
     if misses[cell] > np.log(WORST_AREA):
         raise InputError(
-            f"{name}: no cell near the point drains about {area:,.4g} km²; the best has {areas[cell]:,.4g}. The "
-            "river may "
-            'be too small for the model. Check the area, or raise "snap_m".'
+            f"{name}: no cell near the point drains about {area:,.4g} km²; the best has {areas[cell]:,.4g}. The river "
+            'may be too small for the model. Check the area, or raise "snap_m".'
         )
     (feedback.warn if misses[cell] > 0.15 else feedback.info)(
         f"In {name}, the cell drains {areas[cell]:,.5g} km², and the point {area:,.5g}."
@@ -203,16 +205,15 @@ class Wanted(NamedTuple):
 
 def read_cell(path: Path, place: Place, wanted: Wanted, feedback: Feedback) -> Record:
     """Return the record of the river's cell at a point, from a file or from a folder of files on one grid."""
-    files, parts = sorted(path.glob("*.nc*")) if path.is_dir() else [path], []
+    files = sorted(path.glob("*.nc*")) if path.is_dir() else [path]
+    parts = []
     if not (files := [file for file in files if file != wanted.areas]):
         raise InputError(f"{path}: holds no .nc files.")
     for file in files:
         with _opened(file) as dataset:
             variable = _discharge(dataset, file, wanted.variable)
-            cells, (clock, seconds) = (
-                _cells(dataset, variable, file, place, wanted.snap_m),
-                _clock(dataset, variable, file),
-            )
+            cells = _cells(dataset, variable, file, place, wanted.snap_m)
+            (clock, seconds) = _clock(dataset, variable, file)
             unit = wanted.unit or next(iter(units_in(getattr(variable, "units", ""))), None)
             if unit not in UNITS:
                 raise InputError(
@@ -240,9 +241,8 @@ def read_cell(path: Path, place: Place, wanted: Wanted, feedback: Feedback) -> R
         raise InputError(f"{path}: has several values for the same times. Keep one run of the model in the folder.")
     record = Record(path.name, distinct, flows[valid[:, cell], cell][rows])
     feedback.info(
-        f"{path.name}: read {len(distinct):,} discharges from {label}, {stamp(distinct[0])} to "
-        f"{stamp(distinct[-1])}, every "
-        f"{duration(record.step)}. The cell is {cells.distances.flat[cell]:,.0f} m from the point, with a mean of "
-        f"{means[cell]:,.4g} m3/s."
+        f"{path.name}: read {len(distinct):,} discharges from {label}, {stamp(distinct[0])} to {stamp(distinct[-1])}, "
+        f"every {duration(record.step)}. The cell is {cells.distances.flat[cell]:,.0f} m from the point, with a mean "
+        f"of {means[cell]:,.4g} m3/s."
     )
     return record

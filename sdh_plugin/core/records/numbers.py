@@ -73,7 +73,8 @@ def could_be_thousands(table: Table, column: int) -> str | None:
 
 def _number(text: str, mark: str) -> float:
     """Return a number, NaN for a missing mark such as `---` or `Ice`, or infinity for what is neither."""
-    text, thousands = _plain(text), "," if mark == "." else "."
+    text = _plain(text)
+    thousands = "," if mark == "." else "."
     if not re.search(r"\d", text) or text.startswith("#"):
         return np.nan
     if thousands in text and not GROUPED[thousands].match(text):

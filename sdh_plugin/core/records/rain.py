@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..feedback import Feedback
+from ..runtime.feedback import Feedback
+from ..runtime.text import folded
 from ..settings.storms import RainReading
-from ..text import folded
 from . import columns
 from .numbers import numbers
 from .record import NINES, YEAR, duration, stamp
@@ -117,7 +117,8 @@ def read_rain(path: Path, settings: RainReading, feedback: Feedback) -> Rain:
     table = columns.one_station(open_table(path, settings.sheet), settings.station)
     times, taken = read_times(table, settings.date_order, feedback)
     column = _column(table, taken, settings.column)
-    unit, (places, step) = _unit(table, column, settings.rain_unit, feedback), _places(table, times)
+    unit = _unit(table, column, settings.rain_unit, feedback)
+    (places, step) = _places(table, times)
     values = numbers(table, column, gaps=True, decimal_mark=settings.decimal_mark)
     if not (values > 0).any():
         raise table.error(f'{table.label(column)} holds no rain. Check the file, or set "column".')

@@ -6,15 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Feedback
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
 from .tables import read_rating
 
 
 def rated(levels: np.ndarray, path: Path, name: str, feedback: Feedback) -> np.ndarray:
     """Return the discharges of levels in metres: on straight lines within a rating, and on a power law above it."""
     heights, flows = read_rating(path).T
-    below, above = levels < heights[0], levels > heights[-1]
+    below = levels < heights[0]
+    above = levels > heights[-1]
     if np.mean(below | above) > 0.5:
         raise InputError(
             f"{path}: covers levels from {heights[0]:g} to {heights[-1]:g} m, but most of those in {name} lie outside, "
@@ -25,12 +26,13 @@ def rated(levels: np.ndarray, path: Path, name: str, feedback: Feedback) -> np.n
         feedback.warn(f"{name}: {below.sum():,} levels lie below the rating, and get its lowest discharge.")
     if above.any():
         zero = heights[flows <= flows[0]][-1]
-        depths, gains = heights[-2:] - zero, flows[-2:] - flows[0]
+        depths = heights[-2:] - zero
+        gains = flows[-2:] - flows[0]
         power = np.log(gains[1] / gains[0]) / np.log(depths[1] / depths[0]) if gains[0] > 0 else 1.0
         discharges[above] = flows[0] + gains[1] * ((levels[above] - zero) / max(depths[1], 1e-9)) ** power
         feedback.warn(
             f"{name}: {above.sum():,} levels, up to {levels.max():.4g} m, lie above the rating's top at "
-            f"{heights[-1]:g} m. "
-            f"It was extended with the power {power:.2f} of its last step, which decides the largest floods."
+            f"{heights[-1]:g} m. It was extended with the power {power:.2f} of its last step, which decides the "
+            "largest floods."
         )
     return discharges

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..feedback import Feedback
+from ..runtime.feedback import Feedback
+from ..runtime.text import folded
 from ..settings.hydrology import Reading
-from ..text import folded
 from . import columns
 from .numbers import could_be_thousands, numbers
 from .rating import rated
@@ -156,12 +156,12 @@ def _kind(record: Record, table: Table, column: int, yearly: bool, feedback: Fee
     """Return what a record's times show it to be."""
     count = len(record.values)
     if not record.dated:
-        rise, fall = record.values[1:] - record.values.mean(), record.values[:-1] - record.values.mean()
+        rise = record.values[1:] - record.values.mean()
+        fall = record.values[:-1] - record.values.mean()
         if count > MOST_UNDATED or rise @ fall > 0.7 * rise @ rise:
             raise table.error(
                 "has no column of dates. A series needs dates such as 2001-03-25 14:00. If the values are annual "
-                "maxima, "
-                'set "record_type" to "annual_maxima".'
+                'maxima, set "record_type" to "annual_maxima".'
             )
         feedback.warn(f"{record.name} has neither dates nor years. Its values are taken as annual maxima.")
     if yearly or (count > 2 and record.step > YEAR / 2 and count <= 1.15 * np.ptp(record.times) / YEAR + 2):
@@ -189,7 +189,8 @@ def _describe(record: Record, table: Table, source: str, time_columns: list[int]
 
 def record_of(table: Table, settings: Reading, feedback: Feedback) -> Record:
     """Return the record in one station's table, and say how it was read."""
-    name, yearly = table.path.name, not has_dates(table)
+    name = table.path.name
+    yearly = not has_dates(table)
     times, time_columns = read_years(table) if yearly else read_times(table, settings.date_order, feedback)
     if not settings.station:
         _refuse_interleaved(table, times, bool(time_columns))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..feedback import Feedback
+from ..runtime.feedback import Feedback
 from .columns import FOOT
 from .numbers import numbers
 from .sources import open_table
@@ -99,7 +99,8 @@ def read_pool_table(
     path: Path, system: str | None, mark: str | None, needs_outflow: bool, feedback: Feedback
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return rising levels, with their storages and outflows, which are zero if there is no such column."""
-    table, sizes = open_table(path), SYSTEMS.get(system or "", (None,) * 3)
+    table = open_table(path)
+    sizes = SYSTEMS.get(system or "", (None,) * 3)
     used = (LEVEL, STORAGE, OUTFLOW) if needs_outflow or _columns(table, OUTFLOW) else (LEVEL, STORAGE)
     rows = np.zeros((3, len(table.cells)))
     rows[: len(used)] = [_values(table, quantity, size, "table_units", mark) for quantity, size in zip(used, sizes)]
@@ -113,7 +114,8 @@ def read_pool_table(
         order = order[1:]
     if len(order) < 2:
         raise table.error("needs at least two rows with different storages.")
-    rises, later = np.diff(rows[:, order]), order[1:]
+    rises = np.diff(rows[:, order])
+    later = order[1:]
     _refuse(table, later[rises[0] == 0], "this level stands twice. For a jump in the outflow, put one 1 cm higher.")
     _refuse(table, later[rises[1] <= 0], "the storage does not rise with the level here. Correct or remove the row.")
     _refuse(table, later[rises[2] < 0], "the outflow falls as the level rises, which no free outlet does. Correct it.")
@@ -138,12 +140,14 @@ class OutletRow(NamedTuple):
 
 def read_outlets(path: Path) -> list[OutletRow]:
     """Return the rows of a table of outlets."""
-    table, names = open_table(path), ("width_m", "height_m", "diameter_m", "count", "coefficient")
+    table = open_table(path)
+    names = ("width_m", "height_m", "diameter_m", "count", "coefficient")
     columns = [find(table, name) for name in names]
     known = {need(table, "level_m"), *columns, find(table, "name", "id")}
     if unknown := [name for column, name in enumerate(table.names) if name and column not in known]:
         raise table.error(f'"{unknown[0]}" is not a known column. They are name, level_m, {", ".join(names)}.')
-    levels, outlets = numbers(table, need(table, "level_m")), []
+    levels = numbers(table, need(table, "level_m"))
+    outlets = []
     cells = np.array([levels * np.nan if c is None else numbers(table, c, gaps=True) for c in columns]).T
     for row, (level, values) in enumerate(zip(levels.tolist(), cells)):
         width, height, diameter, count, coefficient = (None if np.isnan(value) else float(value) for value in values)
@@ -170,7 +174,8 @@ def read_floods(
         if not has_dates(table):
             raise table.error("has neither dates nor a time with its unit. Name its columns like time_s,discharge_m3s.")
         return {}
-    times, flows = _values(table, ELAPSED, None, "", mark), _values(table, INFLOW, unit, "unit", mark)
+    times = _values(table, ELAPSED, None, "", mark)
+    flows = _values(table, INFLOW, unit, "unit", mark)
     _refuse(table, np.flatnonzero(flows < 0), "the discharge is negative. Correct it or remove the row.")
     column = find(table, "return_period")
     periods = np.zeros(len(times)) if column is None else numbers(table, column)

@@ -12,12 +12,12 @@ from xml.etree import ElementTree  # nosec B405 - files that declare entities ar
 
 import pandas as pd
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 from .columns import is_discharge
 from .table import Table
 
 
-class Series(NamedTuple):
+class StationSeries(NamedTuple):
     """One quantity at one station, as text."""
 
     station: str
@@ -32,7 +32,7 @@ def _table(path: Path, layout: str, names: list[str], rows: list[list[str]]) -> 
     return Table(path, names, cells, "", ",", layout, row_word="value")
 
 
-def _joined(path: Path, layout: str, found: list[Series], levels: bool) -> Table:
+def _joined(path: Path, layout: str, found: list[StationSeries], levels: bool) -> Table:
     """Return a column for each quantity of the kind that is wanted, or for all if none is of it."""
     found = [series for series in found if series.points]
     found = [series for series in found if is_discharge(series.label) != levels] or found
@@ -49,7 +49,7 @@ def _label(name: str, unit: str, *more: str) -> str:
     return html.unescape(" ".join(filter(None, [name.split(",")[0], *more, f"[{unit}]" if unit else ""])))
 
 
-def _usgs_series(document: Any) -> Iterator[Series]:
+def _usgs_series(document: Any) -> Iterator[StationSeries]:
     for series in document["value"]["timeSeries"]:
         variable = series["variable"]
         statistic = "".join(option.get("value", "") for option in variable.get("options", {}).get("option", []))
@@ -57,7 +57,7 @@ def _usgs_series(document: Any) -> Iterator[Series]:
             method = block["method"][0].get("methodDescription", "") if len(series["values"]) > 1 else ""
             label = _label(variable["variableName"], variable["unit"]["unitCode"], statistic, method)
             points = [(point["dateTime"], str(point["value"])) for point in block["value"]]
-            yield Series(series["sourceInfo"]["siteCode"][0]["value"], label, points)
+            yield StationSeries(series["sourceInfo"]["siteCode"][0]["value"], label, points)
 
 
 def json_table(text: str, path: Path, levels: bool) -> Table:
@@ -87,18 +87,18 @@ def _text(parent: Any, tag: str) -> str:
     return str(parent.findtext(f".//{{*}}{tag}") or "").strip()
 
 
-def _waterml_series(root: Any) -> Iterator[Series]:
+def _waterml_series(root: Any) -> Iterator[StationSeries]:
     for series in root.findall(".//{*}OM_Observation") or root.findall(".//{*}MeasurementTimeseries/.."):
         statistic = _attribute(series, "NamedValue/{*}name", "title")
         name, unit = _attribute(series, "observedProperty", "title", "href"), _attribute(series, "uom", "code", "title")
         station = re.search(r"sites=(\w+)", _attribute(series, "descriptionReference", "href"))
         points = [(_text(pair, "time"), _text(pair, "value")) for pair in series.findall(".//{*}MeasurementTVP")]
         where = station[1] if station else _attribute(series, "featureOfInterest", "title", "href")
-        yield Series(where, _label(name, unit, statistic), [point for point in points if point[0]])
+        yield StationSeries(where, _label(name, unit, statistic), [point for point in points if point[0]])
     for series in root.findall(".//{*}timeSeries"):
         label = _label(_text(series, "variableName"), _text(series, "unitCode"), _text(series, "option"))
         points = [(value.get("dateTime", ""), value.text or "") for value in series.findall(".//{*}values/{*}value")]
-        yield Series(_text(series, "siteCode"), label, points)
+        yield StationSeries(_text(series, "siteCode"), label, points)
 
 
 def xml_table(text: str, path: Path, levels: bool) -> Table:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import InputError
-from ..text import decode, read_bytes
+from ..runtime.errors import InputError
+from ..runtime.text import decode, read_bytes
 from .agencies import agency_table, one_parameter
 from .services import json_table, xml_table
 from .table import Table

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ..text import folded
+from ..runtime.text import folded
 from .table import DATE, Table
 
 MONTHS = (
@@ -148,14 +148,13 @@ def stamp_seconds(table: Table, column: int, order: str | None) -> np.ndarray:
         packed = texts.astype(f"S{LONGEST_STAMP}" if max(map(len, texts)) > LONGEST_STAMP else "S")
     except UnicodeEncodeError:
         packed = np.array([text[:LONGEST_STAMP].encode() for text in texts])
-    chars, plain = packed.view(np.uint8).reshape(len(texts), -1), np.arange(256, dtype=np.uint8)
+    chars = packed.view(np.uint8).reshape(len(texts), -1)
+    plain = np.arange(256, dtype=np.uint8)
     plain[ord("0") : ord("9") + 1] = ord("0")
     codes, forms = _distinct(plain[chars])
     lengths = np.array([_date_length(form) for form in forms])
     in_date = (np.arange(chars.shape[1]) < lengths[:, None])[codes]
-    (days, dates), (moments, clocks) = (
-        _distinct((chars * in_date)[:, : lengths.max()]),
-        _distinct((chars * ~in_date)[:, lengths.min() :]),
-    )
+    (days, dates) = _distinct((chars * in_date)[:, : lengths.max()])
+    (moments, clocks) = _distinct((chars * ~in_date)[:, lengths.min() :])
     within = np.array([clock_seconds(clock.lstrip("\0")) for clock in clocks])
     return np.asarray(DAY * _days(table, [date.strip() for date in dates], order)[days] + within[moments])

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..feedback import Feedback
-from ..text import folded
+from ..runtime.feedback import Feedback
+from ..runtime.text import folded
 from . import columns
 from .numbers import numbers
 from .sources import open_table
@@ -58,7 +58,8 @@ def _once_each(table: Table) -> list[str]:
 def read_sites(path: Path, area_column: str | None) -> list[Listed]:
     """Return the gauges that a table lists."""
     table = open_table(path)
-    names, paths = _once_each(table), find(table, "record")
+    names = _once_each(table)
+    paths = find(table, "record")
     if find(table, area_column or "area_km2") is None and not area_column:
         raise table.error(
             f'needs a column area_km2, or another in km2 named by "area_column": {", ".join(table.names)}.'
@@ -89,7 +90,8 @@ def read_ratios(table: Table) -> Iterator[tuple[str, int, float, np.ndarray]]:
 
 def read_maxima(table: Table, unit: str | None, feedback: Feedback) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     """Yield each station's name, its durations in hours, and (years, durations) of m3/s. Peaks have duration 0."""
-    (station, names), timed = _stations(table), find(table, *DURATIONS)
+    (station, names) = _stations(table)
+    timed = find(table, *DURATIONS)
     # Here a column is a discharge by a leading Q too, as in Qm3_s.
     table = replace(table, names=[re.sub(r"^([Qq])(?=m3|cfs)", r"\1 ", name) for name in table.names])
     column = columns.value_column(table, [station] + [timed] * (timed is not None), None)  # type: ignore[list-item]
@@ -106,8 +108,10 @@ def read_maxima(table: Table, unit: str | None, feedback: Feedback) -> Iterator[
             raise table.error("this station, year and duration stand twice. Keep one of the rows.", int(again.argmax()))
     rows = rows[rows.flow >= 0]
     feedback.info(
-        f"{table.path.name}: read {len(rows):,} maxima of {rows.name.nunique():,} stations from "
-        f"{table.label(column)} in "
+        f"{table.path.name}: read "
+        f"{len(rows):,} maxima of "
+        f"{rows.name.nunique():,} stations "
+        f"from {table.label(column)} in "
         f"{stated or 'm3/s'}" + ("." if timed is None else f", over the hours in {table.label(timed)}.")
     )
     if timed is None and len(rows) > 300 * rows.name.nunique():

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..errors import InputError
-from ..text import folded
+from ..runtime.errors import InputError
+from ..runtime.text import folded
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES)
@@ -184,11 +184,13 @@ def parse_table(text: str, path: Path, ragged: bool = False) -> Table:
         if (fits and set(pattern.numbers) <= set(found.numbers)) or dated > 100:
             break
         above.append((offset, line))
-    start, count = offset, len(above)
+    start = offset
+    count = len(above)
     for earlier in range(count - 1, -1, -1):  # rows with missing values may come before the first full one
         fields = _split(above[earlier][1], delimiter)
         if pattern.admits(fields) and fields[0][:1] != "#":
-            start, count = above[earlier][0], earlier
+            start = above[earlier][0]
+            count = earlier
         elif any(fields):
             break
     end = len(text)

@@ -49,7 +49,8 @@ def _discharges(table: Table) -> np.ndarray:
 
 def _in_time_order(table: Table, values: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the chosen rows' times and values. A time may stand twice, for a jump."""
-    times, rows = quantity(table, TIME), np.flatnonzero(rows)
+    times = quantity(table, TIME)
+    rows = np.flatnonzero(rows)
     rows = rows[::-1] if times[rows[0]] > times[rows[-1]] else rows
     backwards = rows[1:][np.diff(times[rows]) < 0]
     _refuse_where(table, np.isin(np.arange(len(times)), backwards), "time runs backwards here. Sort the rows by time.")
@@ -65,7 +66,8 @@ def read_levels(path: Path) -> tuple[np.ndarray, np.ndarray]:
 def read_discharges(path: Path, return_period: float | None = None) -> tuple[np.ndarray, np.ndarray, bool]:
     """Return the seconds and m3/s of a series, and whether it is a design hydrograph, which peaks at time 0."""
     table = open_table(path)
-    rows, column = np.ones(len(table.cells), bool), find(table, "return_period")
+    rows = np.ones(len(table.cells), bool)
+    column = find(table, "return_period")
     if column is not None:
         periods = numbers(table, column)
         rows = np.isclose(periods, periods[0] if return_period is None else return_period)

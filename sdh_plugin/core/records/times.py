@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..feedback import Feedback
-from ..text import folded
+from ..runtime.feedback import Feedback
+from ..runtime.text import folded
 from .columns import YEAR
 from .numbers import numbers
 from .stamps import DAY, ZONES, by_value, clock_seconds, month_number, stamp_seconds
@@ -120,7 +120,8 @@ def _clock_columns(table: Table, dates: int) -> list[int]:
 def read_times(table: Table, date_order: str | None, feedback: Feedback | None = None) -> tuple[np.ndarray, list[int]]:
     """Return each row's time, and the columns that it came from."""
     if found := _date_column(table):
-        (column, form), used = found, [found[0]]
+        (column, form) = found
+        used = [found[0]]
         if form is DATE:
             seconds = stamp_seconds(table, column, date_order)
         else:
@@ -131,7 +132,8 @@ def read_times(table: Table, date_order: str | None, feedback: Feedback | None =
             named = (c for c, name in enumerate(table.names) if c != column and CLOCK_NAME.fullmatch(folded(name)))
             hours = next((c for c in named if _mostly(table, c, re.compile(r"\d{1,4}$").match)), None)
         if hours is not None:
-            seconds, used = seconds + _hours(numbers(table, hours)), [column, hours]
+            seconds = seconds + _hours(numbers(table, hours))
+            used = [column, hours]
     else:
         used = _part_columns(table)
         if len(used) < 3:
@@ -142,7 +144,8 @@ def read_times(table: Table, date_order: str | None, feedback: Feedback | None =
         seconds = _from_parts(numbers(table, year), _months(table, month), *(numbers(table, part) for part in rest))
         clocks = _clock_columns(table, year) if len(used) == 3 else []
     for column in clocks:
-        seconds, used = seconds + by_value(table.cells[column].to_numpy(), clock_seconds), [*used, column]
+        seconds = seconds + by_value(table.cells[column].to_numpy(), clock_seconds)
+        used = [*used, column]
     if np.isnan(seconds).any():
         row = int(np.isnan(seconds).argmax())
         text = " ".join(table.cells[column].iloc[row] for column in used).strip()

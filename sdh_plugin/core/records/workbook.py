@@ -9,8 +9,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..text import folded
+from ..runtime.errors import InputError
+from ..runtime.text import folded
 
 ZIPPED, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 Rows = list[tuple[Any, ...]]
@@ -83,7 +83,8 @@ def sheet_text(data: bytes, path: Path, wanted: str | None) -> tuple[str, str]:
         raise InputError(
             f"{path}: is not a text file or a readable Excel workbook. Unpack it, or save it as .xlsx or CSV."
         ) from None
-    name, text = _chosen(sheets, wanted, path), io.StringIO()
+    name = _chosen(sheets, wanted, path)
+    text = io.StringIO()
     width = max(map(len, sheets[name]), default=0)
     rows = ([*map(_text, row), *[""] * (width - len(row))] for row in sheets[name])
     csv.writer(text, lineterminator="\n").writerows(rows)

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..frequency.distributions import Distribution
-from ..records.record import Record
+from ..hydrology.hydrograph.separation import volume
 from ..records.times import DAY
+from ..reservoir.dam_study import ObservedFloods, SpillwayTrial
 from ..reservoir.ensemble import Ensemble, Peaks
-from ..reservoir.risk import HM3, Regression, once_in
-from ..reservoir.routing import volume
-from ..reservoir.separation import Flood
+from ..reservoir.risk import HM3, once_in
 from ..settings.dams import DamRisk
 from .frequency import reduced
 from .page import Page
@@ -24,43 +21,6 @@ from .storms import log_scale
 
 OBSERVED: dict[str, Any] = {"marker": "o", "linestyle": "", "color": "#1c2733", "ms": 3.5, "mfc": "none"}
 MOST_POINTS = 4000
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """The observed floods and their fits. `maxima` also holds the peaks whose flood is not whole."""
-
-    record: Record
-    floods: list[Flood]
-    maxima: np.ndarray
-    peak_margin: Distribution
-    volume_margin: Distribution
-    local: Regression
-    used: Regression
-
-    @property
-    def peaks(self) -> np.ndarray:
-        return np.array([flood.peak for flood in self.floods])
-
-    @property
-    def volumes(self) -> np.ndarray:
-        return np.array([flood.volume for flood in self.floods])
-
-    @property
-    def durations(self) -> np.ndarray:
-        return np.array([flood.times[-1] for flood in self.floods])
-
-
-class Trial(NamedTuple):
-    """A spillway's routings, its design level and release, each limit's return period, and whether it keeps both."""
-
-    length: float | None
-    peaks: Peaks
-    level: float
-    release: float
-    level_period: float | None
-    release_period: float | None
-    kept: bool
 
 
 def _gumbel_panels(labels: Sequence[str], longest: float) -> tuple[Any, Any, np.ndarray]:
@@ -79,7 +39,7 @@ def _observed(axes: Any, values: np.ndarray) -> None:
 
 
 def add_levels(
-    page: Page, periods: Sequence[float], frequency: Mapping[str, Any], trial: Trial, observed: Peaks
+    page: Page, periods: Sequence[float], frequency: Mapping[str, Any], trial: SpillwayTrial, observed: Peaks
 ) -> None:
     """Add the frequency curves of level and release."""
     page.heading("Level and release" + (f" with a spillway of {trial.length:g} m" if trial.length else ""))
@@ -99,7 +59,7 @@ def add_levels(
     )
 
 
-def add_spillways(page: Page, trials: Sequence[Trial], settings: DamRisk) -> None:
+def add_spillways(page: Page, trials: Sequence[SpillwayTrial], settings: DamRisk) -> None:
     """Add each spillway's design level and release, and how often it passes the limits."""
     limits = settings.level_limit_m, settings.release_limit_m3s
     figure, row, along = _gumbel_panels(["Level (m)", "Release (m³/s)"], settings.design_period)
@@ -135,7 +95,7 @@ def _smoothed(curve: Ensemble) -> tuple[np.ndarray, np.ndarray]:
 
 def add_curves(
     page: Page,
-    sample: Sample,
+    sample: ObservedFloods,
     floods: Ensemble,
     curves: Mapping[float, Ensemble],
     waves: Sequence[tuple[np.ndarray, np.ndarray]],
@@ -179,7 +139,7 @@ def add_curves(
         )
 
 
-def add_margins(page: Page, sample: Sample, floods: Ensemble, longest: float) -> None:
+def add_margins(page: Page, sample: ObservedFloods, floods: Ensemble, longest: float) -> None:
     """Add the synthetic peaks, volumes and durations beside the observed, and the fits."""
     figure, row, along = _gumbel_panels(["Peak (m³/s)", "Volume (hm³)", "Duration (days)"], longest)
     owns, mades = (sample.maxima, sample.volumes, sample.durations), (floods.peaks, floods.volumes, floods.durations)

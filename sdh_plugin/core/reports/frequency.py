@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..frequency.analysis import Analysis
-from ..frequency.distributions import Distribution
-from ..frequency.floods import Floods
-from ..frequency.lmoments import sample_lmoments
-from ..frequency.models import akaike_weights
-from ..frequency.years import COMPLETE
+from ..hydrology.frequency.analysis import Analysis
+from ..hydrology.frequency.distributions import Distribution
+from ..hydrology.frequency.floods import Floods
+from ..hydrology.frequency.lmoments import sample_lmoments
+from ..hydrology.frequency.models import akaike_weights
+from ..hydrology.frequency.years import COMPLETE
 from ..records.record import YEAR, Record
 from .page import Page
 from .plots import canvas
@@ -42,7 +42,9 @@ def gumbel_axes(longest: float, quantity: str = "Peak discharge (m³/s)") -> tup
 
 def _gumbel_chart(analysis: Analysis) -> Figure:
     along, lower, upper = analysis.band
-    (figure, axes), periods, floods = gumbel_axes(along[-1]), 1 + np.geomspace(0.01, along[-1], 200), analysis.floods
+    (figure, axes) = gumbel_axes(along[-1])
+    periods = 1 + np.geomspace(0.01, along[-1], 200)
+    floods = analysis.floods
     axes.fill_between(
         reduced(along), lower, upper, color=BLUE, alpha=0.13, lw=0, label=f"{analysis.confidence:g} % interval"
     )

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..frequency.lmoments import sample_lmoments
-from ..hydrograph.curves import parameters
-from ..hydrograph.design import Design, Waves
+from ..hydrology.estimate import Estimate
+from ..hydrology.frequency.lmoments import sample_lmoments
+from ..hydrology.hydrograph.curves import parameters
+from ..hydrology.hydrograph.design import Design, Waves
 from ..records.record import stamp
 from .frequency import BLUE, ORANGE, add_analysis, add_coverage, add_quantiles
 from .page import Page
@@ -17,7 +18,8 @@ SYMBOLS = {"theta": "θ", "beta": "β", "limit": "r∞"}
 
 
 def _curves(design: Design) -> Figure:
-    (figure, axes), shapes = canvas(), design.shapes
+    (figure, axes) = canvas()
+    shapes = design.shapes
     smooth = np.linspace(0, shapes.durations[-1], 300)
     interval = f"{design.analysis.confidence:g} % interval"
     axes.fill_between(shapes.durations, *shapes.bounds, color=BLUE, alpha=0.15, linewidth=0, label=interval)
@@ -33,7 +35,8 @@ def _curves(design: Design) -> Figure:
 
 
 def _steadiness(design: Design) -> Figure:
-    (figure, axes), shapes = canvas(2.8), design.shapes
+    (figure, axes) = canvas(2.8)
+    shapes = design.shapes
     ratios = sample_lmoments(np.vstack([shapes.peaks, shapes.means.T]))
     for label, values, colour in (("L-CV", ratios.variation, BLUE), ("L-skewness", ratios.skewness, ORANGE)):
         axes.plot(np.r_[0, shapes.durations], values, "o-", color=colour, markersize=3, linewidth=1, label=label)
@@ -43,7 +46,8 @@ def _steadiness(design: Design) -> Figure:
 
 
 def _flow_duration_frequency(design: Design) -> Figure:
-    (figure, axes), smooth = canvas(), np.linspace(0, design.shapes.longest, 300)
+    (figure, axes) = canvas()
+    smooth = np.linspace(0, design.shapes.longest, 300)
     for period, peak in reversed(design.waves.peaks.items()):
         axes.plot(smooth, peak * design.reductions[period](smooth), label=f"{period:g} years")
     axes.set(xlabel="Duration (h)", ylabel="Greatest mean discharge (m³/s)", ylim=(0, None))
@@ -61,7 +65,8 @@ def _hydrographs(waves: Waves, design: Design | None) -> Figure:
             rows = slice(
                 *np.searchsorted(record.times, crest + 3600 * waves.times[[0, -1]] + [-record.step, record.step + 1])
             )
-            hours, form = (record.times[rows] - crest) / 3600, "steps-mid" if record.daily else "default"
+            hours = (record.times[rows] - crest) / 3600
+            form = "steps-mid" if record.daily else "default"
             axes.plot(hours, record.values[rows], "k" + style, linewidth=0.9, drawstyle=form, label=stamp(crest)[:10])
     axes.set(xlabel="Time from the peak (h)", ylabel="Discharge (m³/s)", ylim=(0, None), xlim=waves.times[[0, -1]])
     axes.legend(frameon=False)
@@ -104,3 +109,18 @@ def add_design(page: Page, design: Design) -> None:
     """Add the hydrographs and all behind them."""
     add_waves(page, design.waves, design)
     add_basis(page, design)
+
+
+def add_estimate(page: Page, estimate: Estimate) -> None:
+    """Add a point's hydrographs, and the fits that they come from."""
+    if design := estimate.unscaled_design:
+        add_design(page, design)
+        return
+    add_waves(page, estimate.waves)
+    if analysis := estimate.basis.analysis:
+        page.text(f"All that follows is of {analysis.floods.source} itself, before any scaling to the point.")
+        if estimate.basis.design:
+            add_basis(page, estimate.basis.design)
+        else:
+            add_quantiles(page, analysis)
+            add_analysis(page, analysis)

@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from ..grid.layout import SIDE, Layout
-from ..palette import DEPTH_CLASSES, LEVEL_COLOURS
+from ..maps.palette import DEPTH_CLASSES, LEVEL_COLOURS
 from ..solver.columns import Kind
 from ..solver.model import Model
 from ..terrain.raster import Raster
@@ -52,7 +52,8 @@ def block_map(dtm: Raster, layout: Layout) -> Figure:
     figure, axes, _ = _relief(dtm)
     square = np.array([[0, 0], [0, -1], [1, -1], [1, 0]])
     for level in np.unique(layout.blocks[:, 0])[::-1]:
-        size, blocks = layout.cell_size * 2**level, layout.blocks[layout.blocks[:, 0] == level]
+        size = layout.cell_size * 2**level
+        blocks = layout.blocks[layout.blocks[:, 0] == level]
         rings = (layout.west, layout.north) + (blocks[:, None, [2, 1]] * (1, -1) + square) * SIDE * size
         colour = LEVEL_COLOURS[level]
         axes.add_collection(PolyCollection(list(rings), facecolors=colour + "30", edgecolors=colour, linewidths=0.4))

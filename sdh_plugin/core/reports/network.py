@@ -22,10 +22,8 @@ def add_network(
     rows = [[period, f"{extent.area / 1e6:,.4g}", f"{extent.deepest:.2f}"] for period, extent in extents.items()]
     page.table(["Return period (years)", "Flooded (km²)", "Deepest (m)"], rows)
     with Raster(raster) as depths:
-        depth, (height, width) = (
-            depths.thumbnail(900),
-            np.multiply(depths.extent.shape, (depths.pixel_y, depths.pixel_x)),
-        )
+        depth = depths.thumbnail(900)
+        (height, width) = np.multiply(depths.extent.shape, (depths.pixel_y, depths.pixel_x))
     figure, axes = canvas(float(np.clip(6.6 * height / width + 0.75, 2.6, 7.5)), right=0.83)
     axes.set_aspect("equal")
     draw_depths(axes, depth, (depths.west, depths.west + width, depths.north - height, depths.north))

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ..frequency.distributions import Distribution
-from ..frequency.estimators import from_lmoments
-from ..frequency.region import Pooling, PowerLaw
+from ..hydrology.frequency.distributions import Distribution
+from ..hydrology.frequency.estimators import from_lmoments
+from ..hydrology.frequency.region import Pooling, PowerLaw
 from ..reservoir.risk import Regression
 from .frequency import BLUE, COLOURS, ORANGE, gumbel_axes, moment_diagram, reduced
 from .page import Page
@@ -24,7 +24,8 @@ def add_growth(
         ["Return period (years)", "Peak over the index flood"], [[f"{t:g}", f"{x:.3f}"] for t, x in factors.items()]
     )
     longest = max(*factors, 100)
-    (figure, axes), periods = gumbel_axes(longest, "Peak over the index flood"), 1 + np.geomspace(0.05, longest, 100)
+    (figure, axes) = gumbel_axes(longest, "Peak over the index flood")
+    periods = 1 + np.geomspace(0.05, longest, 100)
     for name in ("gumbel", *pooling.goodness):
         style = {"color": BLUE, "lw": 2.2} if name == growth.name else {"color": COLOURS[name], "lw": 0.8, "ls": "--"}
         axes.plot(reduced(periods), from_lmoments(name, pooling.lmoments).quantile(periods), label=name, **style)
@@ -47,7 +48,8 @@ def add_growth(
 def add_law(page: Page, law: PowerLaw, areas: np.ndarray, values: np.ndarray, quantity: str) -> None:
     """Add a power law in the drained area."""
     page.heading(quantity)
-    (figure, axes), ends = canvas(), np.array([law.smallest_km2, law.largest_km2])
+    (figure, axes) = canvas()
+    ends = np.array([law.smallest_km2, law.largest_km2])
     axes.loglog(areas, values, "o", color=BLUE, markersize=3)
     axes.loglog(ends, law(ends), color=ORANGE)
     axes.set(xlabel="Drained area (km²)", ylabel=quantity)
@@ -61,7 +63,8 @@ def add_law(page: Page, law: PowerLaw, areas: np.ndarray, values: np.ndarray, qu
 def add_peak_volume(page: Page, peaks: np.ndarray, volumes: np.ndarray, fitted: Regression) -> None:
     """Add the regression between standardised peaks and volumes."""
     page.heading("Volume against peak")
-    (figure, axes), ends = canvas(), np.array([peaks.min(), peaks.max()])
+    (figure, axes) = canvas()
+    ends = np.array([peaks.min(), peaks.max()])
     axes.loglog(peaks, volumes, "o", color=BLUE, markersize=3)
     axes.loglog(ends, 10**fitted.a * ends**fitted.b, color=ORANGE)
     axes.set(xlabel="Peak over its gauge's mean", ylabel="Volume over its gauge's mean")

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..reservoir.level_pool import Routed
 from ..reservoir.pool import Pool
-from ..reservoir.routing import Routed
 from .frequency import gumbel_axes, reduced
 from .page import Page
 from .plots import canvas
@@ -59,12 +59,15 @@ def add_routings(page: Page, routings: Mapping[float | None, Routed]) -> None:
     rows = []
     (flows, upper), (levels, lower) = canvas(right=0.82), canvas(right=0.82)
     for number, (name, routed) in enumerate(zip(names, routings.values())):
-        inflow, outflow, stored = routed.inflows.max(), routed.outflows.max(), routed.storages.sum(axis=0)
+        inflow = routed.inflows.max()
+        outflow = routed.outflows.max()
+        stored = routed.storages.sum(axis=0)
         heights = [routed.levels()[0], *(routed.levels(pool).max() for pool in range(len(pools)))]
         cut = f"{1 - outflow / inflow:.0%}" if inflow else ""
         rows.append([name, amount(inflow), amount(outflow), cut, *(f"{z:.2f}" for z in heights)])
         rows[-1] += [amount(stored.max() - stored[0]), f"{100 * routed.volume_error:.4f} %"]
-        hours, style = routed.times / 3600, {"color": f"C{number % 10}", "label": name.replace("Inflow", "Routed")}
+        hours = routed.times / 3600
+        style = {"color": f"C{number % 10}", "label": name.replace("Inflow", "Routed")}
         upper.plot(hours, routed.inflows, ":", color=style["color"], linewidth=1.1)
         upper.plot(hours, routed.outflows, **style)
         lower.plot(hours, routed.levels(), **style)
@@ -85,7 +88,8 @@ def add_routings(page: Page, routings: Mapping[float | None, Routed]) -> None:
 
 def add_history(page: Page, peaks: Mapping[str, np.ndarray], routings: Mapping[float | None, Routed]) -> None:
     """Add the Gumbel charts of the routed record's annual peaks and the routed design floods."""
-    periods, observed = np.array(list(routings), float), observed_periods(len(peaks["level_m"]))
+    periods = np.array(list(routings), float)
+    observed = observed_periods(len(peaks["level_m"]))
     floods = list(routings.values())
     charts = {
         "Peak discharge (m³/s)": [

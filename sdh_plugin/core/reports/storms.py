@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ..reservoir.analytical import StormModel
-from ..reservoir.catchment import Catchment, DesignFlood
-from ..reservoir.storms import DepthCurve, Maxima
+from ..rainfall.analytical import StormModel
+from ..rainfall.catchment import Catchment, DesignFlood
+from ..rainfall.outflows import MethodComparison, ReservoirOutflow
+from ..rainfall.storms import DepthCurve, RainMaxima
 from .page import Page
 from .plots import canvas
 from .reservoirs import INFLOW, OUTFLOW, amount, legend_beside, panels
@@ -25,28 +26,6 @@ NAMES = {
 METHODS = {"continuous": "Continuous", "design_storm": "Design storm", "analytical": "Analytical"}
 
 
-class Outflow(NamedTuple):
-    """A reservoir's storage constant in hours, and its peak m3/s and stored m3 by return period."""
-
-    constant: float
-    peaks: dict[float, float]
-    volumes: dict[float, float]
-
-    def efficiencies(self, inflows: Mapping[float, float]) -> dict[float, float]:
-        """Return the share by which each peak is cut."""
-        return {period: max(1 - self.peaks[period] / peak, 0.0) if peak else 0.0 for period, peak in inflows.items()}
-
-
-class Comparison(NamedTuple):
-    """Ranked floods and the analytical curve, each with its return periods, and every method's peaks."""
-
-    periods: np.ndarray
-    floods: np.ndarray
-    along: np.ndarray
-    curve: np.ndarray
-    peaks: dict[str, dict[float, Any]]
-
-
 def log_scale(axes: Any, which: str, steps: Sequence[int] = (1, 2, 5)) -> None:
     """Make an axis logarithmic, with plain numbers."""
     axes.set(**{f"{which}scale": "log"})
@@ -57,7 +36,7 @@ def log_scale(axes: Any, which: str, steps: Sequence[int] = (1, 2, 5)) -> None:
 
 
 def add_peaks(
-    page: Page, inflows: Mapping[float, float], outflows: Mapping[str, Outflow], design: float | None
+    page: Page, inflows: Mapping[float, float], outflows: Mapping[str, ReservoirOutflow], design: float | None
 ) -> None:
     """Add the peaks above and below each reservoir, and first the sizes if they were sought for a return period."""
     if design:
@@ -131,9 +110,12 @@ def add_storms(page: Page, model: StormModel, depths: np.ndarray, hours: np.ndar
 
 def add_design_floods(page: Page, catchment: Catchment, floods: Mapping[float, DesignFlood]) -> None:
     """Add each storm's balance and hydrograph, and the largest storm."""
-    rows, (figure, axes), (storm, bars) = [], canvas(right=0.82), canvas(3, right=0.82)
+    rows = []
+    (figure, axes) = canvas(right=0.82)
+    (storm, bars) = canvas(3, right=0.82)
     for period, flood in floods.items():
-        rain, runoff = flood.rain.sum(), flood.runoff.sum()
+        rain = flood.rain.sum()
+        runoff = flood.runoff.sum()
         share = f"{runoff / (rain - catchment.abstraction):.2f}" if runoff else ""
         volume = amount(1000 * runoff * catchment.area_km2)
         rows.append([f"{period:g}", f"{rain:.1f}", f"{runoff:.1f}", share, volume, amount(flood.flows.max())])
@@ -157,7 +139,7 @@ def add_design_floods(page: Page, catchment: Catchment, floods: Mapping[float, D
     page.figure(storm, f"The {period:g}-year storm over the catchment.")
 
 
-def add_depth_curve(page: Page, curve: DepthCurve, periods: Sequence[float], maxima: Maxima | None) -> None:
+def add_depth_curve(page: Page, curve: DepthCurve, periods: Sequence[float], maxima: RainMaxima | None) -> None:
     """Add the depth-duration-frequency curves, over any annual maxima that they were fitted to."""
     figure, axes = canvas(right=0.8)
     hours = np.array([1.0, 24.0]) if maxima is None else maxima.hours
@@ -176,11 +158,12 @@ def add_depth_curve(page: Page, curve: DepthCurve, periods: Sequence[float], max
     )
 
 
-def add_comparison(page: Page, cases: Mapping[str, Comparison]) -> None:
+def add_comparison(page: Page, cases: Mapping[str, MethodComparison]) -> None:
     """Add the three methods' peaks, above the reservoirs and below each."""
     figure, row = panels(len(cases), 4, share_y=True)
     for axes, (name, case) in zip(row, cases.items()):
-        shown, storms = case.periods >= 1, case.peaks["design_storm"]
+        shown = case.periods >= 1
+        storms = case.peaks["design_storm"]
         axes.plot(case.periods[shown], case.floods[shown], "o", color="#1c2733", ms=4, mfc="none", label="Continuous")
         axes.plot(list(storms), list(storms.values()), "s--", color="#c75b00", ms=4, lw=1, label="Design storm")
         axes.plot(case.along, case.curve, color=OUTFLOW, label="Analytical")

@@ -2,45 +2,20 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ..frequency.analysis import Analysis
-from ..frequency.distributions import Distribution
-from ..frequency.floods import Floods
+from ..campaign.comparison import SectionComparison
+from ..hydrology.frequency.analysis import Analysis
 from .frequency import BLUE, ORANGE, gumbel_axes, reduced
 from .page import Page
 
 
-class Comparison(NamedTuple):
-    """A section's routed annual maxima, their distribution if one fits, and its routed design peaks."""
-
-    name: str
-    floods: Floods
-    distribution: Distribution | None
-    designed: dict[float, float]
-
-    @property
-    def fitted(self) -> dict[float, float]:
-        return {t: float(self.distribution.quantile(t)) for t in self.designed} if self.distribution else {}
-
-    @property
-    def errors(self) -> dict[float, float]:
-        """In per cent of the fitted peak, and positive where the design hydrograph gives less."""
-        return {t: 100 * (1 - self.designed[t] / peak) for t, peak in self.fitted.items() if peak > 0}
-
-    @property
-    def rmse(self) -> float | None:
-        misses = [self.fitted[t] - self.designed[t] for t in self.errors]
-        return float(np.sqrt(np.mean(np.square(misses)))) if misses else None
-
-
-def add_comparison(page: Page, section: Comparison, inflow: Analysis) -> None:
+def add_comparison(page: Page, section: SectionComparison, inflow: Analysis) -> None:
     """Add a section's table and its Gumbel chart."""
     page.heading(section.name.capitalize())
     longest = max(*inflow.peaks, 2.5 * inflow.floods.year_count)
-    (figure, axes), periods = gumbel_axes(longest), 1 + np.geomspace(0.01, longest, 200)
+    (figure, axes) = gumbel_axes(longest)
+    periods = 1 + np.geomspace(0.01, longest, 200)
     for label, floods, fitted, colour in (
         ("inflow", inflow.floods, inflow.distribution, "#8796a5"),
         ("routed", section.floods, section.distribution, BLUE),
@@ -78,7 +53,6 @@ def add_comparison(page: Page, section: Comparison, inflow: Analysis) -> None:
         )
         page.text(
             f"The RMSE is {section.rmse:,.3g} m³/s. An error is positive where the design hydrograph gives less. "
-            "Beyond "
-            f"the record's {section.floods.year_count:.0f} years, both sides are extrapolations."
+            f"Beyond the record's {section.floods.year_count:.0f} years, both sides are extrapolations."
         )
     page.figure(figure, "Annual maxima at Gringorten's positions, with their fits.")

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .. import geometry
-from ..errors import InputError
-from ..feedback import Feedback
+from ..geo import geometry
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
 from ..settings.features import Parts
 from ..terrain.dtm import Dtm, inside
 from .pool import Pool
@@ -51,7 +51,8 @@ def measure_pool(dtm: Dtm, outlines: Sequence[Parts], feedback: Feedback) -> Poo
             f"{dtm.path}: has no data at {holes:,.0f} of the {count:,.0f} pixels inside the reservoir's outline. "
             "Fill them (Raster > Analysis > Fill nodata), or correct the outline."
         )
-    floor, highest = tiles[:, 2].min(), tiles[:, 3].max()
+    floor = tiles[:, 2].min()
+    highest = tiles[:, 3].max()
     depths = np.r_[np.linspace(0, 1, ROWS) ** 1.5 * max(highest - floor, 0.1), highest - floor + 1]
     pixels, sums = np.zeros((2, len(depths)))
     for z in _heights(dtm, outlines):
@@ -64,7 +65,7 @@ def measure_pool(dtm: Dtm, outlines: Sequence[Parts], feedback: Feedback) -> Poo
     top = float(np.nanmedian(rim)) if np.isfinite(rim).any() else float(highest)
     feedback.info(
         f"{dtm.path.name}: the outline holds {count * area / 1e4:,.4g} ha, with its lowest ground at {floor:.2f} m. "
-        "Half "
-        f"of the outline lies below {top:.2f} m. Water that stood there when the DTM was surveyed counts as ground."
+        f"Half of the outline lies below {top:.2f} m. Water that stood there when the DTM was surveyed counts as "
+        "ground."
     )
     return Pool(f"the outline on {dtm.path.name}", floor + depths, storages, 0 * depths, float(floor), top)

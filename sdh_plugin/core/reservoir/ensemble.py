@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..hydrology.hydrograph.separation import Flood
+from .level_pool import BRIEFEST_TURN, LANDING, NEWTON_STEPS, gained, turning_time
 from .pool import Pool
-from .routing import BRIEFEST_TURN, LANDING, NEWTON_STEPS, gained, turning_time
-from .separation import Flood
 
 BATCH = 20_000  # floods at once, whose arrays stay in the processor's cache
 
@@ -29,7 +29,8 @@ class Ensemble:
     def shaped(cls, shapes: Sequence[Flood], peaks: np.ndarray, volumes: np.ndarray) -> Ensemble:
         """Give each pair the shape whose volume over peak is nearest to its own (Mediero et al. 2010, section 6)."""
         own = np.array([shape.volume / shape.peak for shape in shapes])
-        order, ratios = np.argsort(own), volumes / peaks
+        order = np.argsort(own)
+        ratios = volumes / peaks
         chosen = order[np.searchsorted(np.sqrt(own[order][1:] * own[order][:-1]), ratios)]
         return cls(shapes, chosen, peaks, volumes, ratios / own[chosen])
 
@@ -57,7 +58,8 @@ class _Pieces(NamedTuple):
     def of(cls, shapes: Sequence[Flood]) -> _Pieces:
         parts = []
         for shape in shapes:
-            flows, lengths = shape.flows / shape.peak, np.diff(shape.times)
+            flows = shape.flows / shape.peak
+            lengths = np.diff(shape.times)
             to_come = np.maximum.accumulate(flows[::-1])[:0:-1]
             parts.append([flows, np.r_[lengths, 0], np.r_[np.diff(flows) / lengths, 0], np.r_[to_come, -1]])
         return cls(np.cumsum([0, *(len(shape.times) for shape in shapes)]), *np.hstack(parts))
@@ -69,7 +71,8 @@ def _crossing_times(
     """Return when rising pools have gained `room`, by Newton's method from the time that a parabola gives."""
     reach = net + np.sqrt(np.maximum(net * net + 2 * (slope - rate * net) * room, 0))
     times = np.minimum(2 * room / np.maximum(reach, 1e-100), limit)
-    time, unsettled = times, np.arange(len(times))
+    time = times
+    unsettled = np.arange(len(times))
     for _ in range(NEWTON_STEPS):
         gain = gained(net, slope, rate, time, np.expm1)
         off = np.flatnonzero(np.abs(gain - room) > LANDING * room)
@@ -88,12 +91,18 @@ def _route_batch(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Take the steps of `routing.Stepper`, every flood on its own clock, until none can raise its level further."""
     count = len(piece)
-    highest, rising, flood = np.empty(count), np.empty(count, bool), np.arange(count)
-    storage, most, release = np.full(count, start), np.full(count, start), np.full(count, float(pool.outflow(start)))
+    highest = np.empty(count)
+    rising = np.empty(count, bool)
+    flood = np.arange(count)
+    storage = np.full(count, start)
+    most = np.full(count, start)
+    release = np.full(count, float(pool.outflow(start)))
     row = np.full(count, np.searchsorted(pool.bounds, start, side="right") - 1)
-    net, left = peak * pieces.flows[piece] - release, stretch * pieces.lengths[piece]
+    net = peak * pieces.flows[piece] - release
+    left = stretch * pieces.lengths[piece]
     while len(flood):
-        slope, rate = pieces.slopes[piece] * peak / stretch, pool.rates[row]
+        slope = pieces.slopes[piece] * peak / stretch
+        rate = pool.rates[row]
         time = left.copy()
         opposed = np.flatnonzero(net * slope < 0)
         turn = turning_time(net[opposed], slope[opposed], rate[opposed], np.log1p)
@@ -117,7 +126,8 @@ def _route_batch(
         left[passed] = stretch[passed] * pieces.lengths[piece[passed]]
         done = peak * pieces.to_come[piece] <= release
         if done.any():
-            highest[flood[done]], rising[flood[done]] = most[done], ((net > 0) & (storage >= most))[done]
+            highest[flood[done]] = most[done]
+            rising[flood[done]] = ((net > 0) & (storage >= most))[done]
             going = np.flatnonzero(~done)
             flood, piece, peak, stretch, storage, most, release, row, net, left = (
                 a[going] for a in (flood, piece, peak, stretch, storage, most, release, row, net, left)
@@ -135,8 +145,10 @@ class Peaks(NamedTuple):
 
 def route_all(pool: Pool, floods: Ensemble, level: float) -> Peaks:
     """Route every flood from the same level. No series is kept, so the memory does not grow with their length."""
-    pieces, start = _Pieces.of(floods.shapes), float(pool.storage(level))
-    storages, rising = np.empty(len(floods.peaks)), np.empty(len(floods.peaks), bool)
+    pieces = _Pieces.of(floods.shapes)
+    start = float(pool.storage(level))
+    storages = np.empty(len(floods.peaks))
+    rising = np.empty(len(floods.peaks), bool)
     order = np.argsort(np.diff(pieces.firsts)[floods.chosen], kind="stable")  # so that a batch's floods end together
     for some in np.array_split(order, len(order) // BATCH + 1):
         flood = pieces.firsts[floods.chosen[some]], floods.peaks[some], floods.stretches[some]

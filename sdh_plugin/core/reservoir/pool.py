@@ -70,11 +70,13 @@ class Pool:
     @classmethod
     def from_rows(cls, name: str, levels: np.ndarray, storages: np.ndarray, outflows: np.ndarray) -> Pool:
         """Return a table's pool. If water flows out at its foot, it is carried on down until it is empty or still."""
-        bottom, top = float(levels[0]), float(levels[-1])
+        bottom = float(levels[0])
+        top = float(levels[-1])
         if outflows[0] > 0:
             area, gain = (float(rows[1] - rows[0]) / (levels[1] - bottom) for rows in (storages, outflows))
             depth = max(min(storages[0] / area, outflows[0] / gain if gain else math.inf), FIRST_HEAD)
-            levels, outflows = np.r_[bottom - depth, levels], np.r_[0, outflows]
+            levels = np.r_[bottom - depth, levels]
+            outflows = np.r_[0, outflows]
             storages = np.r_[storages[0] - area * depth, storages]
         return cls(name, levels, storages, outflows, bottom, top)
 

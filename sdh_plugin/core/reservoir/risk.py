@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..frequency.distributions import Distribution
+from ..hydrology.frequency.distributions import Distribution
 from .ensemble import Ensemble, route_all
 from .pool import Pool
 
@@ -29,7 +29,8 @@ class Regression(NamedTuple):
     @classmethod
     def fitted(cls, peaks: np.ndarray, volumes: np.ndarray) -> Regression:
         """Return the local regression of m3 on m3/s (eqs. 5 and 9)."""
-        x, y = np.log10(peaks), np.log10(volumes / HM3)
+        x = np.log10(peaks)
+        y = np.log10(volumes / HM3)
         b, a = np.polyfit(x, y, 1)
         return cls(float(a), float(b), math.sqrt(np.sum((y - a - b * x) ** 2) / (len(x) - 2)))
 
@@ -74,14 +75,17 @@ def equal_level_curves(
     targets = {period: level for period, level in zip(periods, once_in(levels, periods)) if level > start + 1e-3}
     if not targets:
         return {}
-    order, spans = np.argsort(-levels), []
+    order = np.argsort(-levels)
+    spans = []
     for period in targets:
         rank = round(len(levels) / period)
         reach = min(max(NEIGHBOURS, rank // 5), rank)
         near = order[rank - reach : rank + reach]
         spans.append(np.quantile(floods.volumes[near] / floods.peaks[near], CURVE_SHARES))
-    ratios, wanted = np.concatenate(spans)[:, None], np.repeat(list(targets.values()), len(CURVE_SHARES))[:, None]
-    low, factor = np.full(len(ratios), floods.peaks.min() / 10), 100 * floods.peaks.max() / floods.peaks.min()
+    ratios = np.concatenate(spans)[:, None]
+    wanted = np.repeat(list(targets.values()), len(CURVE_SHARES))[:, None]
+    low = np.full(len(ratios), floods.peaks.min() / 10)
+    factor = 100 * floods.peaks.max() / floods.peaks.min()
     for _ in range(ROUNDS):
         factor **= 1 / (PROBES + 1)
         peaks = low[:, None] * factor ** np.arange(1, PROBES + 1)

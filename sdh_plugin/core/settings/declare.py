@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from .kinds import Geometry, Initial, Kind, WrongValueError
+from .kinds import Geometry, Initial, ValueKind, WrongValueError
 
 S = TypeVar("S", bound="Settings")
 
@@ -18,7 +18,7 @@ S = TypeVar("S", bound="Settings")
 class Spec:
     """All that the job file, the Processing dialog and the reference page need to know of one setting."""
 
-    kind: Kind
+    kind: ValueKind
     label: str
     help: str
     default: Any
@@ -27,7 +27,7 @@ class Spec:
 
 
 def setting(
-    kind: Kind, label: str, help: str, default: Any = None, *, required: bool = False, advanced: bool = False
+    kind: ValueKind, label: str, help: str, default: Any = None, *, required: bool = False, advanced: bool = False
 ) -> Any:
     """Declare a field of a settings class."""
     return dataclasses.field(default=default, metadata={"spec": Spec(kind, label, help, default, required, advanced)})
@@ -37,11 +37,11 @@ def setting(
 class Settings:
     """The base of every job's settings, and of the features that they list.
 
-    Of the keys that a job inherits, it does not have those that are `hidden`, and has the `rare` ones as advanced.
+    Of the keys that a job inherits, it does not have those that are `hidden`, and shows `advanced_keys` as advanced.
     """
 
     hidden: ClassVar[tuple[str, ...]] = ()
-    rare: ClassVar[tuple[str, ...]] = ()
+    advanced_keys: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def specs(cls) -> dict[str, Spec]:
@@ -49,13 +49,15 @@ class Settings:
         fields = sorted(dataclasses.fields(cls), key=lambda field: not field.metadata["spec"].required)
         specs = {field.name: field.metadata["spec"] for field in fields if field.name not in cls.hidden}
         return {
-            key: dataclasses.replace(spec, advanced=True) if key in cls.rare else spec for key, spec in specs.items()
+            key: dataclasses.replace(spec, advanced=True) if key in cls.advanced_keys else spec
+            for key, spec in specs.items()
         }
 
     @classmethod
     def parse(cls: type[S], values: Mapping[str, Any], folder: Path) -> S:
         """Check plain values against the declarations. A null counts as not given."""
-        specs, parsed = cls.specs(), {}
+        specs = cls.specs()
+        parsed = {}
         for key in values:
             if key not in specs:
                 nearest = difflib.get_close_matches(key.lower(), specs, n=1, cutoff=0)[0]
@@ -86,7 +88,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Features(Kind):
+class Features(ValueKind):
     """A list of things on the map. In QGIS it is a vector layer whose fields are named as the item's keys."""
 
     item: type[Settings]

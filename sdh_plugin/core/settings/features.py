@@ -21,7 +21,7 @@ def _weir_coefficient(what: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Line(Settings):
+class NamedLine(Settings):
     """A line with a name."""
 
     line: Parts = setting(Geometry("line"), "Line", "Where it lies.", required=True)
@@ -53,14 +53,14 @@ class Gauge(Settings):
 
 
 @dataclass(frozen=True)
-class River(Line):
+class River(NamedLine):
     """A river's centre line. Lines that touch are joined."""
 
     area_km2: float | None = setting(AREA, "Area", "The area that drains to it.")
 
 
 @dataclass(frozen=True)
-class Inflow(Line):
+class Inflow(NamedLine):
     """Water enters along this line. On the edge of the terrain it enters with its momentum."""
 
     discharge: float | Path | None = setting(
@@ -75,7 +75,7 @@ class Inflow(Line):
 
 
 @dataclass(frozen=True)
-class Outflow(Line):
+class Outflow(NamedLine):
     """Water leaves over this line: freely, or under one of `level`, `slope` and `rating`."""
 
     level: float | Path | None = setting(
@@ -92,12 +92,12 @@ class Outflow(Line):
 
 
 @dataclass(frozen=True)
-class Section(Line):
+class Section(NamedLine):
     """Discharge is read through this line. It is positive when the line runs from the left bank to the right."""
 
 
 @dataclass(frozen=True)
-class Breakline(Line):
+class Breakline(NamedLine):
     """A crest that the DTM lacks. Ground that is already higher stays."""
 
     crest_m: float | None = setting(HEIGHT, "Crest", "Its height. Without it, the vertices' own heights are used.")
@@ -127,7 +127,7 @@ class ManningZone(Area):
 
 
 @dataclass(frozen=True)
-class Weir(Line):
+class Weir(NamedLine):
     """A weir, drawn along its crest."""
 
     crest_m: float = setting(HEIGHT, "Crest", "Its height.", required=True)
@@ -135,7 +135,7 @@ class Weir(Line):
 
 
 @dataclass(frozen=True)
-class Bridge(Line):
+class Bridge(NamedLine):
     """A bridge, drawn along its deck from bank to bank."""
 
     soffit_m: float = setting(HEIGHT, "Soffit", "The height of the deck's underside.", required=True)
@@ -148,7 +148,7 @@ class Bridge(Line):
 
 
 @dataclass(frozen=True)
-class Culvert(Line):
+class Culvert(NamedLine):
     """A culvert, drawn from its inlet to its outlet. Give a diameter, or a width and a height."""
 
     diameter_m: float | None = setting(Number("m", 0.01), "Diameter", "Of a round barrel.")
@@ -166,7 +166,7 @@ class Culvert(Line):
 
 
 @dataclass(frozen=True)
-class Breach(Line):
+class Breach(NamedLine):
     """A stretch of levee that fails at once, drawn along its crest. Give a time or a water level."""
 
     invert_m: float = setting(HEIGHT, "Invert", "The height that the levee is cut down to.", required=True)

@@ -21,7 +21,7 @@ def _scheduler() -> Any:
 
 
 @dataclass(frozen=True)
-class Reach(Hydraulics):
+class ReachSettings(Hydraulics):
     """A river that is found from a point on it."""
 
     point: tuple[float, float] = setting(
@@ -53,14 +53,14 @@ class Reach(Hydraulics):
 
 
 @dataclass(frozen=True)
-class FloodMap(Reach, Sources):
+class FloodMap(ReachSettings, Sources):
     """Map the greatest depth of each design flood, from a discharge record, a DTM and a point on the river.
 
     The flood enters on a line across the valley at the point, and leaves where the river leaves the DTM. For a river
     with no gauge, the sources of Ungauged hydrographs stand under Advanced.
     """
 
-    rare = (*UNGAUGED_KEYS, "peaks", "area_km2")
+    advanced_keys = (*UNGAUGED_KEYS, "peaks", "area_km2")
 
     all_maps: bool = setting(
         Flag(),
@@ -70,12 +70,12 @@ class FloodMap(Reach, Sources):
     )
 
     def check(self) -> None:
-        Reach.check(self)
+        ReachSettings.check(self)
         Sources.check(self)
 
 
 @dataclass(frozen=True)
-class Validate(Reach, Hydrographs):
+class Validate(ReachSettings, Hydrographs):
     """Check the design hydrographs against history, by routing both through the same 2D model.
 
     Every year's largest flood is routed, with any others that come close to it. At each section, a distribution fitted
@@ -112,14 +112,14 @@ class Validate(Reach, Hydrographs):
     scheduler: str | None = _scheduler()
 
     def check(self) -> None:
-        Reach.check(self)
+        ReachSettings.check(self)
         Hydrographs.check(self)
         if any(not isinstance(inflow.discharge, (float, type(None))) for inflow in self.inflows):
             raise WrongValueError('a tributary in "inflows" needs a constant "discharge", the same for every flood.')
 
 
 @dataclass(frozen=True)
-class RiverNetwork(Reach, Sources):
+class RiverNetwork(ReachSettings, Sources):
     """Map the design floods of a whole river network.
 
     The rivers are cut into reaches. Each gets its own hydrographs, from a source as in Ungauged hydrographs, and a 2D
@@ -131,7 +131,7 @@ class RiverNetwork(Reach, Sources):
         *("point", "site_area_km2", "inflows", "outflows", "edges", "breaches"),
         *("sections", "probes", "output_interval_s", "mesh_interval_s", "threshold_depth_m"),
     )
-    rare = ("peaks", "gauges")
+    advanced_keys = ("peaks", "gauges")
 
     rivers: tuple[River, ...] = setting(
         Features(River),
@@ -160,5 +160,5 @@ class RiverNetwork(Reach, Sources):
     scheduler: str | None = _scheduler()
 
     def check(self) -> None:
-        Reach.check(self)
+        ReachSettings.check(self)
         Sources.check(self)

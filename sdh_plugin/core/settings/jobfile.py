@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 from . import reservoirs, setup
 from .declare import Settings, plain
 from .floodmap import FloodMap, RiverNetwork, Validate

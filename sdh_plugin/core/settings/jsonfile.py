@@ -6,8 +6,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..text import read_text
+from ..runtime.errors import InputError
+from ..runtime.text import read_text
 
 
 def read_versioned(path: Path, newest: int) -> dict[str, Any]:

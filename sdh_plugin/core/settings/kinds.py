@@ -12,7 +12,7 @@ class WrongValueError(ValueError):
     """A value does not fit its kind. The message continues a sentence that starts with the key."""
 
 
-class Kind:
+class ValueKind:
     """The base of all kinds."""
 
     unit = ""
@@ -40,7 +40,7 @@ def as_number(value: Any) -> float | None:
 
 
 @dataclass(frozen=True)
-class Number(Kind):
+class Number(ValueKind):
     """A number within limits."""
 
     unit: str = ""
@@ -62,7 +62,7 @@ class Number(Kind):
 
 
 @dataclass(frozen=True)
-class Numbers(Kind):
+class Numbers(ValueKind):
     """One or more different numbers, kept in rising order."""
 
     each: Number
@@ -81,7 +81,7 @@ class Numbers(Kind):
 
 
 @dataclass(frozen=True)
-class Choice(Kind):
+class Choice(ValueKind):
     """One of a few words."""
 
     options: tuple[str, ...]
@@ -95,7 +95,7 @@ class Choice(Kind):
         return value.strip().lower()
 
 
-class Flag(Kind):
+class Flag(ValueKind):
     """On or off."""
 
     def expects(self) -> str:
@@ -107,7 +107,7 @@ class Flag(Kind):
         return value
 
 
-class Text(Kind):
+class Text(ValueKind):
     """A name."""
 
     def expects(self) -> str:
@@ -120,7 +120,7 @@ class Text(Kind):
 
 
 @dataclass(frozen=True)
-class File(Kind):
+class File(ValueKind):
     """A file that exists. `content` is `raster`, or says what else it holds.
 
     With `from_layer`, QGIS offers any table layer in its place.
@@ -144,7 +144,7 @@ class File(Kind):
 
 
 @dataclass(frozen=True)
-class NumberOrFile(Kind):
+class NumberOrFile(ValueKind):
     """A constant, or a file that gives the same quantity in time or space."""
 
     number: Number
@@ -166,7 +166,7 @@ class Initial:
     value: float | Path | None = None
 
 
-class Start(Kind):
+class Start(ValueKind):
     """An `Initial`."""
 
     def expects(self) -> str:
@@ -185,7 +185,7 @@ class Start(Kind):
 
 
 @dataclass(frozen=True)
-class Geometry(Kind):
+class Geometry(ValueKind):
     """Coordinates in the DTM's CRS, nested as in GeoJSON.
 
     A `point` is kept as (x, y). A `line` is kept as a tuple of parts and a `polygon` as a tuple of rings, even where

@@ -144,9 +144,8 @@ class Separating(Settings):
     runoff_coefficient: float | None = setting(
         Number("", 0.001, 1),
         "Runoff coefficient",
-        "The share that runs off of the rain beyond the initial abstraction. Without it, that of the record's "
-        "storms by "
-        "the curve number.",
+        "The share that runs off of the rain beyond the initial abstraction. Without it, that of the record's storms "
+        "by the curve number.",
     )
 
 

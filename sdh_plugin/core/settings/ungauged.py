@@ -167,7 +167,8 @@ class Sources(Hydrographs):
     def check(self) -> None:
         super().check()
         self._check_given()
-        sources, series = self.given(*PEAK_SOURCES), self.given(*PEAK_SOURCES[:3])
+        sources = self.given(*PEAK_SOURCES)
+        series = self.given(*PEAK_SOURCES[:3])
         if len(sources) > 1 or not (sources or self.regional_model):
             listed = ", ".join(f'"{key}"' for key in PEAK_SOURCES)
             raise WrongValueError(f'give exactly one of {listed}, or a "regional_model".')
@@ -186,9 +187,8 @@ class Sources(Hydrographs):
             raise WrongValueError('"theta_h" is missing. Give it, or a "regional_model" that has θ.')
         if (needs_theta or not sources) and not self.has_area:
             raise WrongValueError(
-                'the "regional_model" needs the drained area. Give "site_area_km2", "accumulation", '
-                '"catchment_dem", or '
-                '"rivers" with "area_km2".'
+                'the "regional_model" needs the drained area. Give "site_area_km2", "accumulation", "catchment_dem", '
+                'or "rivers" with "area_km2".'
             )
 
 

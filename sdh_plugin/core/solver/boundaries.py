@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import geometry
-from ..errors import InputError
+from ..geo import geometry
 from ..grid.faces import Faces, cells_along, crossed_faces, edge_faces, joined, outer_faces
 from ..grid.grid import Grid, face_index
+from ..runtime.errors import InputError
 from .columns import COURANT, GRAVITY, Kind, Link, Setting
-from .model import Line, TimeSeries
+from .model import LinkedLine, TimeSeries
 
 SIDE_CHANNEL = (
     0.15  # ground behind a bank is a channel too if it lies within this share of the bank's height of the bed
@@ -41,7 +41,8 @@ def _barriers(grid: Grid, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
 
 def _sills(grid: Grid, cells: np.ndarray) -> np.ndarray:
     """Return, for cells in a line, the level at which water from the line's channels gets to each."""
-    bed, between = grid.bed[cells], _barriers(grid, cells[:-1], cells[1:])
+    bed = grid.bed[cells]
+    between = _barriers(grid, cells[:-1], cells[1:])
     lowest = int(bed.argmin())
     banks = np.r_[
         np.maximum.accumulate(between[:lowest][::-1])[::-1], bed[lowest], np.maximum.accumulate(between[lowest:])
@@ -98,7 +99,7 @@ def _longest_step(grid: Grid, cells: np.ndarray, signal: np.ndarray) -> np.ndarr
 
 def inflow(
     grid: Grid, name: str, parts: Sequence[np.ndarray], discharge: TimeSeries, direction: np.ndarray | None = None
-) -> Line:
+) -> LinkedLine:
     """Return an inflow. Inside the terrain it brings momentum only if the flow's `direction` is known."""
     found = [pair for part in parts if (pair := _inlet(grid, part, direction))]
     if not found:
@@ -106,7 +107,9 @@ def inflow(
     inlet = Inlet(*(np.concatenate(column) for column in zip(*(inlet for inlet, _ in found))))
     on_edge = [faces for _, faces in found if faces]
 
-    bed, lowest, rises = grid.bed[inlet.cells], inlet.sills.min(), np.geomspace(2e-3, 1e3, 120)
+    bed = grid.bed[inlet.cells]
+    lowest = inlet.sills.min()
+    rises = np.geomspace(2e-3, 1e3, 120)
     depths = np.maximum(np.minimum(lowest + rises[:, None] - bed, 3 * (lowest + rises[:, None] - inlet.sills)), 0)
     width, banks = grid.slot_width[inlet.cells], grid.slot_depth[inlet.cells]
     critical_flows = (
@@ -114,7 +117,7 @@ def inflow(
     )
     rise = np.exp(np.interp(np.log(np.maximum(discharge.values, 1e-30)), np.log(critical_flows), np.log(rises)))
     longest = _longest_step(grid, inlet.cells, 3 * np.sqrt(GRAVITY * rise) * (discharge.values > 0))
-    return Line(
+    return LinkedLine(
         name,
         Kind.INFLOW,
         np.c_[inlet.cells, np.full(len(bed), -1)],
@@ -139,14 +142,14 @@ def _outlet(grid: Grid, part: np.ndarray) -> Faces:
     return joined([faces, back.where(faces.others >= 0)])
 
 
-def _outflow(name: str, kind: Kind, faces: Faces, **more: object) -> Line:
+def _outflow(name: str, kind: Kind, faces: Faces, **more: object) -> LinkedLine:
     links = {
         Link.LENGTH: faces.lengths,
         Link.X: faces.outward[:, 0],
         Link.Y: faces.outward[:, 1],
         Link.SHARE: faces.shares,
     }
-    return Line(name, kind, np.c_[faces.cells, np.full(len(faces.cells), -1)], links, faces, **more)  # type: ignore[arg-type]
+    return LinkedLine(name, kind, np.c_[faces.cells, np.full(len(faces.cells), -1)], links, faces, **more)  # type: ignore[arg-type]
 
 
 def outflow(
@@ -158,7 +161,7 @@ def outflow(
     slope: float | None = None,
     rating: np.ndarray | None = None,
     direction: np.ndarray | None = None,
-) -> Line:
+) -> LinkedLine:
     """Return an outflow, free unless told. `rating` is rows of level and discharge.
 
     The flow is taken to cross the line at right angles unless its `direction` is given.
@@ -183,7 +186,7 @@ def outflow(
     return _outflow(name, Kind.SLOPE, faces, settings={Setting.ROOT_SLOPE: slope**0.5})
 
 
-def open_edges(grid: Grid, lines: Sequence[Line]) -> Line:
+def open_edges(grid: Grid, lines: Sequence[LinkedLine]) -> LinkedLine:
     """Return a free outflow over all of the outer edge that no other line has taken."""
     faces = outer_faces(grid)
     taken = [4 * line.faces.cells + line.faces.sides for line in lines if line.faces]

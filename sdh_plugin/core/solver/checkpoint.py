@@ -6,25 +6,38 @@ import os
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
 from ..grid.layout import Layout
+from ..runtime.errors import InputError
 from .columns import Clock, Peak, State
 from .engine import Solver
 
-FORMAT = 1
+FORMAT = 2
 CLOCK = (Clock.NOW, Clock.CEILING, Clock.NEXT_SAMPLE, Clock.SAMPLE_EVERY, Clock.CYCLES, Clock.BLOCK_STEPS)
 WHOLE_BUFFERS = ("status", "meters", "extremes")
 
 
-def save(path: Path, solver: Solver, fingerprint: str, more: Mapping[str, np.ndarray]) -> None:
+class Checkpoint(NamedTuple):
+    """A checkpoint's file, its format, the fingerprint of its run, the blocks that the run was on, and all arrays."""
+
+    path: Path
+    format: int
+    inputs: str
+    scheme: int
+    layout: Layout
+    arrays: dict[str, np.ndarray]
+
+
+def save(path: Path, solver: Solver, inputs: str, scheme: int, more: Mapping[str, np.ndarray]) -> None:
     """Write the solver's state and the caller's own arrays, replacing an older checkpoint only once whole."""
     layout = solver.model.grid.layout
     arrays = {
         "format": FORMAT,
-        "fingerprint": fingerprint,
+        "fingerprint": inputs,
+        "scheme": scheme,
         "frame": [layout.west, layout.north, layout.cell_size],
         "blocks": layout.blocks,
         "samples": solver.samples,
@@ -50,8 +63,8 @@ def save(path: Path, solver: Solver, fingerprint: str, more: Mapping[str, np.nda
         partial.unlink(missing_ok=True)
 
 
-def load(path: Path) -> dict[str, np.ndarray]:
-    """Return a checkpoint's arrays."""
+def load(path: Path) -> Checkpoint:
+    """Read a checkpoint."""
     try:
         with np.load(path) as archive:
             arrays = dict(archive)
@@ -60,13 +73,10 @@ def load(path: Path) -> dict[str, np.ndarray]:
         raise InputError(f"{path}: is not a whole checkpoint. Delete it to start the run again.") from None
     if version > FORMAT:
         raise InputError(f"{path}: was written by a newer release. Update the plugin, or delete it to start again.")
-    return arrays
-
-
-def layout_of(arrays: Mapping[str, np.ndarray]) -> Layout:
-    """Return the blocks that the run was on."""
     west, north, cell_size = arrays["frame"].tolist()
-    return Layout(west, north, cell_size, arrays["blocks"])
+    layout = Layout(west, north, cell_size, arrays["blocks"])
+    scheme = int(arrays["scheme"]) if version > 1 else 1
+    return Checkpoint(path, version, str(arrays["fingerprint"]), scheme, layout, arrays)
 
 
 def restore(solver: Solver, arrays: Mapping[str, np.ndarray]) -> None:
@@ -77,5 +87,6 @@ def restore(solver: Solver, arrays: Mapping[str, np.ndarray]) -> None:
         solver.write(name, arrays[name])
     for field in CLOCK:
         solver.clock[field] = arrays[f"clock_{field.name.lower()}"]
-    solver.samples, solver.sample_times = list(arrays["samples"]), arrays["sample_times"].tolist()
+    solver.samples = list(arrays["samples"])
+    solver.sample_times = arrays["sample_times"].tolist()
     solver.seconds = float(arrays["solver_seconds"])

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pyopencl as cl
 
-from ..errors import NO_DEVICE, InputError, SdhError
+from ..runtime.errors import NO_DEVICE, InputError, SdhError
 from . import columns
 
 KERNELS = Path(__file__).parents[2] / "kernels"
@@ -36,7 +36,8 @@ def all_devices() -> list[Any]:
 
 def choose_device(name: str | None = None) -> Any:
     """Return the best device whose name holds `name`, or else the variable SDH_DEVICE."""
-    name, devices = name or os.environ.get("SDH_DEVICE", ""), all_devices()
+    name = name or os.environ.get("SDH_DEVICE", "")
+    devices = all_devices()
     if not devices:
         raise SdhError(NO_DEVICE)
     for device in devices:

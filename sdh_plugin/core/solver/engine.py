@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pyopencl as cl
 
-from .. import geometry
-from ..errors import SdhError
+from ..geo import geometry
 from ..grid.layout import CELLS
+from ..runtime.errors import SdhError
 from . import columns as c
 from . import packing
 from .columns import Clock, Halt, Peak, State, ticks
@@ -30,7 +30,8 @@ class Solver:
     """Holds the state, the maxima and the meters of one run at a time."""
 
     def __init__(self, model: Model, program: Program) -> None:
-        self.program, self.queue = program, cl.CommandQueue(program.context)
+        self.program = program
+        self.queue = cl.CommandQueue(program.context)
         self.datum = float(np.floor(np.nanmin(model.grid.bed)))
         self.clock = np.zeros(c.width(Clock), np.int64)
         self.samples: list[np.ndarray] = []
@@ -39,7 +40,9 @@ class Solver:
         self._batch = 1
         self._buffers: dict[str, Any] = {}
         self._forms: dict[str, tuple[tuple[int, ...], Any]] = {}
-        count, real, edge_count = len(model.grid.layout), program.real, len(model.grid.layout.edges.axis)
+        count = len(model.grid.layout)
+        real = program.real
+        edge_count = len(model.grid.layout.edges.axis)
         self.gauges, taps = packing.gauges_of(model)
         links = int(packing.first_links(model.lines)[-1])
         for name, shape, kind in (
@@ -78,7 +81,8 @@ class Solver:
 
     def load(self, model: Model) -> None:
         """Take another model with the same cells and links: other series, alarms or ground. The state stays."""
-        self.model, real = model, self.program.real
+        self.model = model
+        real = self.program.real
         arrays, detailed = packing.pack_terrain(model, self.datum, real)
         arrays.update(packing.pack_lines(model.lines, self.datum, real))
         arrays.update(packing.pack_blocks(model, detailed, arrays["link_cells"], packing.gauges_of(model)[1]))
@@ -88,7 +92,9 @@ class Solver:
         )
         for name, values in arrays.items():
             self.write(name, values)
-        blocks, edges, lines = len(model.grid.layout), len(arrays["edges"]), len(arrays["lines"])
+        blocks = len(model.grid.layout)
+        edges = len(arrays["edges"])
+        lines = len(arrays["lines"])
         self.clock[Clock.BLOCKS : Clock.WATCHED + 1] = blocks, edges, lines, len(self.gauges), len(model.watched)
         self.clock[Clock.TOP_TIER] = c.TIERS - 1 if model.local_steps else 0
         self.clock[Clock.FLOOR] = ticks(c.COURANT * model.grid.layout.cell_size / FASTEST_SIGNAL)
@@ -171,7 +177,8 @@ class Solver:
         meters[:, c.Meter.FORWARD :] = 0
         self.write("meters", meters)
         self.samples, self.sample_times = [], []
-        self.clock[[Clock.NOW, Clock.HELD_AT]], self.clock[Clock.HELD] = ticks(time), held
+        self.clock[[Clock.NOW, Clock.HELD_AT]] = ticks(time)
+        self.clock[Clock.HELD] = held
         self.clock[Clock.SAMPLE_EVERY] = ticks(sample_every or 0)
         self.clock[Clock.NEXT_SAMPLE] = ticks(time) if sample_every else packing.FAR_TICKS
         self.survey()
@@ -200,7 +207,8 @@ class Solver:
 
     def run_until(self, time: float, after_batch: Callable[[], None] = lambda: None) -> bool:
         """Step to a time. Return False if an alarm has stopped the run before it."""
-        self.clock[Clock.UNTIL], self.clock[Clock.STEP] = ticks(time), 0
+        self.clock[Clock.UNTIL] = ticks(time)
+        self.clock[Clock.STEP] = 0
         self._run([self._control])
         while self.clock[Clock.STEP] > 0:
             started = wall.perf_counter()
@@ -220,7 +228,8 @@ class Solver:
 
     def fastest_cell(self) -> tuple[np.ndarray, float, float]:
         """Return the place, depth and speed of the cell that sets the time step."""
-        state, cells = self.state(), np.arange(len(self.model.grid.bed))
+        state = self.state()
+        cells = np.arange(len(self.model.grid.bed))
         with np.errstate(all="ignore"):
             speed = np.hypot(state[State.U], state[State.V]) + 0 * state[State.CARRY]
             rate = (speed + 2 * np.sqrt(c.GRAVITY * state[State.DEPTH])) / self.model.grid.layout.size_of(cells)
@@ -231,6 +240,6 @@ class Solver:
         place, depth, speed = self.fastest_cell()
         return SdhError(
             f"The time step collapsed at {self.time:.1f} s, near {geometry.place(place)}, where the water is "
-            f"{depth:.3g} m "
-            f"deep and moves at {speed:.3g} m/s. Check the DTM, the roughness and any boundary or structure there."
+            f"{depth:.3g} m deep and moves at {speed:.3g} m/s. Check the DTM, the roughness and any boundary or "
+            "structure there."
         )

@@ -30,7 +30,8 @@ def depths_from_pixels(grid: Grid, dtm: Dtm, read: Callable[[Window], np.ndarray
     """
     volume, level, unheld = (np.empty((len(grid.layout), SIDE, SIDE)) for _ in range(3))
     for run, patch in patches(grid.layout, dtm):
-        z, reach = dtm.read(patch.window).astype(float), coarsen(dtm, patch, with_slots=False).reach
+        z = dtm.read(patch.window).astype(float)
+        reach = coarsen(dtm, patch, with_slots=False).reach
         depth = np.maximum(np.nan_to_num(read(patch.window)), 0) + 0 * z
         surface = patch.by_cell(np.where(depth > 0, z + depth, np.nan))
         own = surface > reach
@@ -49,10 +50,12 @@ def depths_from_pixels(grid: Grid, dtm: Dtm, read: Callable[[Window], np.ndarray
 
 def backed_up(model: Model, time: float) -> np.ndarray:
     """Return the depths of the still water that the outflows' levels hold back."""
-    grid, depth = model.grid, np.zeros(len(model.grid.bed))
+    grid = model.grid
+    depth = np.zeros(len(model.grid.bed))
     for line in model.lines:
         if line.kind == Kind.LEVEL:
-            level, front = line.value_at(time), line.cells[:, 0]
+            level = line.value_at(time)
+            front = line.cells[:, 0]
             closed = [other.faces for other in model.lines if other.faces and not other.is_boundary]
             beyond = np.concatenate([[], *(np.r_[faces.cells, faces.others] for faces in closed)])
             while len(front := np.unique(front[(front >= 0) & (level - grid.bed[front] > depth[front])])):
@@ -92,20 +95,27 @@ def settle(solver: Solver, time: float, on_look: Callable[[float], None], longes
 
     `on_look` is told a rough share of the way gone.
     """
-    model, grid = solver.model, solver.model.grid
+    model = solver.model
+    grid = solver.model.grid
     areas = grid.layout.sizes.repeat(CELLS) ** 2
     solver.start(time, held=True)
     depth = solver.state()[State.DEPTH].astype(float)
-    rise, passed, response, calm_looks = np.zeros_like(depth), 0.0, 0.0, 0
+    rise = np.zeros_like(depth)
+    passed = 0.0
+    response = 0.0
+    calm_looks = 0
     imbalances = [1.0] * LOOKS
     while True:
         solver.run_until(solver.time)
         cycle = SUBSTEPS * solver.clock[Clock.STABLE_STEP] / TICKS_PER_SECOND
         span = max(response / LOOKS, min(20 * cycle, 600))
         solver.run_until(solver.time + span)
-        before, last_rise, depth = depth, rise, solver.state()[State.DEPTH].astype(float)
+        before = depth
+        last_rise = rise
+        depth = solver.state()[State.DEPTH].astype(float)
         rise = grid.stored(depth) - grid.stored(before)
-        entered, passed = solver.boundary_volumes()[0] - passed, solver.boundary_volumes()[0]
+        entered = solver.boundary_volumes()[0] - passed
+        passed = solver.boundary_volumes()[0]
         flow = max(entered / span, 1e-12)
         imbalance = float(rise @ areas) / span / flow if entered > 0 else 0.0
         response = (

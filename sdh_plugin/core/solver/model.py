@@ -25,7 +25,7 @@ class TimeSeries(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class LinkedLine:
     """A boundary or a structure, as links. Heights are on the DTM's datum, and Y points north.
 
     `cells` is (links, 2), the second -1 where a link has one cell. `faces`, if any, are those that the links stand in
@@ -52,7 +52,7 @@ class Line:
         return float(np.interp(time, np.asarray(self.times), self.series[:, Series.VALUE]))
 
 
-class Section(NamedTuple):
+class MeteredSection(NamedTuple):
     """Faces through which discharge is read, the sign of each, and the sign of each culvert that passes under."""
 
     name: str
@@ -67,8 +67,8 @@ class Model:
 
     grid: Grid
     manning: np.ndarray
-    lines: Sequence[Line] = ()
-    sections: Sequence[Section] = ()
+    lines: Sequence[LinkedLine] = ()
+    sections: Sequence[MeteredSection] = ()
     watched: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
     alarms: np.ndarray = field(default_factory=lambda: np.zeros(0))
     shallow: float = 0.01

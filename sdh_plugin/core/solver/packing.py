@@ -10,7 +10,7 @@ import numpy as np
 from ..grid.grid import face_index
 from ..grid.layout import CELLS, SIDE, WHOLE_SIDE
 from . import columns as c
-from .model import Line, Model
+from .model import LinkedLine, Model
 
 FAR_TICKS = 1 << 61
 HEIGHTS = (
@@ -37,8 +37,11 @@ def _crests(model: Model, datum: float) -> np.ndarray:
 
 def pack_terrain(model: Model, datum: float, real: type) -> tuple[Arrays, np.ndarray]:
     """Return the arrays of the ground and the edges, and which blocks have crests or slots."""
-    grid, count, edges = model.grid, len(model.grid.layout), model.grid.layout.edges
-    crests, shape = _crests(model, datum), (count, SIDE, SIDE)
+    grid = model.grid
+    count = len(model.grid.layout)
+    edges = model.grid.layout.edges
+    crests = _crests(model, datum)
+    shape = (count, SIDE, SIDE)
     ground: np.ndarray = np.empty((count + 1, c.width(c.Ground), SIDE, SIDE), real)
     for column, values, without in (
         (c.Ground.BED, np.nan_to_num(grid.bed - datum, nan=c.WALL).reshape(shape), c.WALL),
@@ -53,9 +56,11 @@ def pack_terrain(model: Model, datum: float, real: type) -> tuple[Arrays, np.nda
     detailed = (crests[:, :, 1:SIDE] > c.NO_CREST).any(axis=(1, 2, 3)) | slots.any(axis=(1, 2))
 
     # An edge needs the detail of its own faces, and of the cells on either side of it.
-    edge_crests, edge_detail = np.full((len(edges.axis), SIDE), c.NO_CREST), np.zeros(len(edges.axis), bool)
+    edge_crests = np.full((len(edges.axis), SIDE), c.NO_CREST)
+    edge_detail = np.zeros(len(edges.axis), bool)
     for block, part, far in ((edges.before, edges.before_part, 1), (edges.after, edges.after_part, 0)):
-        rim, own = (SIDE - 1) * far, (block >= 0) & (part == WHOLE_SIDE)
+        rim = (SIDE - 1) * far
+        own = (block >= 0) & (part == WHOLE_SIDE)
         edge_crests[own] = np.maximum(edge_crests[own], crests[block[own], edges.axis[own], SIDE * far])
         near = (crests[block, edges.axis, SIDE - 1 if far else 1] > c.NO_CREST).any(axis=1)
         near |= (crests[block, 1 - edges.axis, 1:SIDE, rim] > c.NO_CREST).any(axis=1)
@@ -68,7 +73,7 @@ def pack_terrain(model: Model, datum: float, real: type) -> tuple[Arrays, np.nda
     return {"ground": ground, "edges": table.astype(np.int32), "edge_crests": edge_crests.astype(real)}, detailed
 
 
-def _knots(line: Line, datum: float) -> tuple[np.ndarray, np.ndarray]:
+def _knots(line: LinkedLine, datum: float) -> tuple[np.ndarray, np.ndarray]:
     """Return a line's series with strictly rising times, held level to the ends of time."""
     series = line.series - np.array([datum if line.kind == c.Kind.LEVEL else 0, datum, 0])
     if line.times is None:
@@ -78,15 +83,18 @@ def _knots(line: Line, datum: float) -> tuple[np.ndarray, np.ndarray]:
     return np.r_[-FAR_TICKS, times, FAR_TICKS], np.r_[series[:1], series, series[-1:]]
 
 
-def first_links(lines: Sequence[Line]) -> np.ndarray:
+def first_links(lines: Sequence[LinkedLine]) -> np.ndarray:
     """Return each line's first link, and the count of all links. A link's meter has its number."""
     return np.cumsum([0, *(len(line.cells) for line in lines)])
 
 
-def pack_lines(lines: Sequence[Line], datum: float, real: type) -> Arrays:
+def pack_lines(lines: Sequence[LinkedLine], datum: float, real: type) -> Arrays:
     """Return the arrays of the lines. A long line whose links do not depend on each other is shared out."""
     starts = first_links(lines)
-    rows, settings, knots, series = [], [], [np.zeros(0, np.int64)], [np.zeros((0, 3))]
+    rows = []
+    settings = []
+    knots = [np.zeros(0, np.int64)]
+    series = [np.zeros((0, 3))]
     link_values = np.zeros((starts[-1], c.width(c.Link)))
     for line, start, end in zip(lines, starts, starts[1:]):
         for column, values in line.links.items():
@@ -111,25 +119,26 @@ def pack_lines(lines: Sequence[Line], datum: float, real: type) -> Arrays:
     }
 
 
-class Gauge(NamedTuple):
+class MeterSum(NamedTuple):
     """A signed sum of meters."""
 
     meters: np.ndarray
     signs: np.ndarray
 
 
-def gauges_of(model: Model) -> tuple[list[Gauge], np.ndarray]:
+def gauges_of(model: Model) -> tuple[list[MeterSum], np.ndarray]:
     """Return a gauge for each line, then for each section; and the sections' own meters, as rows of cell and side.
 
     Inflows and outflows read positive in their own sense, and structures towards the left of their line or along it.
     """
     starts = first_links(model.lines)
-    gauges, by_name = [], {}
+    gauges = []
+    by_name = {}
     on_face: dict[tuple[int, int], int] = {}
     for line, start, end in zip(model.lines, starts, starts[1:]):
         links = np.arange(start, start + 1 if line.kind == c.Kind.CULVERT else end)
         signs = np.full(len(links), -1 if line.kind == c.Kind.INFLOW else 1)
-        gauges.append(Gauge(links, signs if line.signs is None else line.signs))
+        gauges.append(MeterSum(links, signs if line.signs is None else line.signs))
         by_name[line.name] = start
         if line.faces:
             on_face.update(zip(zip(line.faces.cells.tolist(), line.faces.sides.tolist()), links))
@@ -142,11 +151,11 @@ def gauges_of(model: Model) -> tuple[list[Gauge], np.ndarray]:
                 taps.append(face)
             meters.append(on_face[face])
         meters += [by_name[name] for name in section.culverts]
-        gauges.append(Gauge(np.array(meters, int), np.array([*section.signs, *section.culverts.values()], int)))
+        gauges.append(MeterSum(np.array(meters, int), np.array([*section.signs, *section.culverts.values()], int)))
     return gauges, np.array(taps, int).reshape(-1, 2)
 
 
-def pack_gauges(gauges: Sequence[Gauge]) -> np.ndarray:
+def pack_gauges(gauges: Sequence[MeterSum]) -> np.ndarray:
     """Return where each gauge's pairs of meter and sign start, then the pairs."""
     starts = len(gauges) + 1 + 2 * np.cumsum([0, *(len(gauge.meters) for gauge in gauges)])
     return np.concatenate([starts, *(np.transpose(gauge).ravel() for gauge in gauges)]).astype(np.int32)
@@ -154,7 +163,8 @@ def pack_gauges(gauges: Sequence[Gauge]) -> np.ndarray:
 
 def pack_blocks(model: Model, detailed: np.ndarray, link_cells: np.ndarray, taps: np.ndarray) -> Arrays:
     """Return the table of blocks, and the hooks: where each row's entries start, then the entries."""
-    layout, count = model.grid.layout, len(model.grid.layout)
+    layout = model.grid.layout
+    count = len(model.grid.layout)
     ends = np.flatnonzero(link_cells.ravel() >= 0)
     cells = np.r_[link_cells.ravel()[ends], taps[:, 0]]
     entries = np.c_[

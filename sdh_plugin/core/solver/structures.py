@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from .. import geometry
-from ..errors import InputError
+from ..geo import geometry
 from ..grid.faces import Faces, cells_near, crossed_faces, joined
 from ..grid.grid import Grid, face_index
+from ..runtime.errors import InputError
 from ..settings.features import Bridge, Culvert, Weir
 from .boundaries import off_terrain
 from .columns import Kind, Link, Setting
-from .model import Line, Section
+from .model import LinkedLine, MeteredSection
 
 POOL_CELLS = 2.5  # a culvert's flow, drawn from fewer cells around, would lose head just in getting to them
 
@@ -23,7 +23,7 @@ def _crossed(grid: Grid, parts: Sequence[np.ndarray]) -> tuple[Faces, np.ndarray
     return joined([faces for faces, _ in crossed]), np.concatenate([signs for _, signs in crossed])
 
 
-def barrier(grid: Grid, name: str, structure: Weir | Bridge) -> Line:
+def barrier(grid: Grid, name: str, structure: Weir | Bridge) -> LinkedLine:
     """Return a weir or a bridge. Its law takes the place of the flux on the faces that its line follows."""
     parts = geometry.polylines(structure.line)
     faces, signs = _crossed(grid, parts)
@@ -37,19 +37,19 @@ def barrier(grid: Grid, name: str, structure: Weir | Bridge) -> Line:
     settings = {Setting.COEFFICIENT: structure.coefficient}
     if isinstance(structure, Weir):
         # Water turns to cross a weir at right angles, so flow along it sends nothing over and meets no drag.
-        kind, aim = Kind.WEIR, faces.normals * np.maximum(shares, 1e-3)[:, None]
+        kind = Kind.WEIR
+        aim = faces.normals * np.maximum(shares, 1e-3)[:, None]
         settings[Setting.CREST] = structure.crest_m
     else:
         if structure.soffit_m <= sills.min():
             raise InputError(
-                f"{name}: its soffit, {structure.soffit_m:g} m, is below the lowest ground under it, "
-                f"{sills.min():.2f} m. "
-                'If the DTM shows the deck, cut the channel through with "terrain_edits".'
+                f"{name}: its soffit, {structure.soffit_m:g} m, is below the lowest ground under it, {sills.min():.2f} "
+                'm. If the DTM shows the deck, cut the channel through with "terrain_edits".'
             )
         kind, aim = Kind.BRIDGE, faces.outward
         settings.update({Setting.CREST: structure.deck_m, Setting.SOFFIT: structure.soffit_m})
     links = {Link.LENGTH: faces.lengths, Link.X: aim[:, 0], Link.Y: aim[:, 1], Link.SHARE: shares, Link.SILL: sills}
-    return Line(name, kind, np.c_[faces.cells, faces.others], links, faces, settings, signs=signs)
+    return LinkedLine(name, kind, np.c_[faces.cells, faces.others], links, faces, settings, signs=signs)
 
 
 def _pool(grid: Grid, cell: int, far_end: int, radius: float, top: float) -> np.ndarray:
@@ -66,7 +66,7 @@ def _pool(grid: Grid, cell: int, far_end: int, radius: float, top: float) -> np.
         pool = grown
 
 
-def culvert(grid: Grid, name: str, given: Culvert) -> Line:
+def culvert(grid: Grid, name: str, given: Culvert) -> LinkedLine:
     """Return a culvert that drains the cells round one end and feeds those round the other."""
     parts = geometry.polylines(given.line)
     ends = np.array([parts[0][0], parts[-1][-1]])
@@ -100,10 +100,10 @@ def culvert(grid: Grid, name: str, given: Culvert) -> Line:
     }
     which_end = np.repeat([-1.0, 1.0], [len(pool) for pool in pools])
     both = np.concatenate(pools)
-    return Line(name, Kind.CULVERT, np.c_[both, np.full(len(both), -1)], {Link.X: which_end}, settings=settings)
+    return LinkedLine(name, Kind.CULVERT, np.c_[both, np.full(len(both), -1)], {Link.X: which_end}, settings=settings)
 
 
-def section(grid: Grid, name: str, parts: Sequence[np.ndarray], culverts: Mapping[str, Culvert]) -> Section:
+def section(grid: Grid, name: str, parts: Sequence[np.ndarray], culverts: Mapping[str, Culvert]) -> MeteredSection:
     """Return a section. Flow to the left of its line counts as positive, also through the culverts under it."""
     faces, signs = _crossed(grid, parts)
     if not len(signs):
@@ -116,4 +116,4 @@ def section(grid: Grid, name: str, parts: Sequence[np.ndarray], culverts: Mappin
         )
         for label, given in culverts.items()
     }
-    return Section(name, faces, signs, under)
+    return MeteredSection(name, faces, signs, under)

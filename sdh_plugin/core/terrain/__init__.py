@@ -1,1 +1,1 @@
-"""The DTM: reading it, editing it, coarsening it, and finding the river on it."""
+"""The DTM: reading it, editing it and coarsening it."""

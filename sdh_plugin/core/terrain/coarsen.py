@@ -52,10 +52,14 @@ def open_diagonal_channels(z: np.ndarray) -> np.ndarray:
     Two low pixels across two high ones are a channel or a wall. They are a channel if the ground around is nearer
     to the high ones; then the lower of the high pixels is dug out.
     """
-    a, b, c, d = z[1:-2, 1:-2], z[1:-2, 2:-1], z[2:-1, 1:-2], z[2:-1, 2:-1]
+    a = z[1:-2, 1:-2]
+    b = z[1:-2, 2:-1]
+    c = z[2:-1, 1:-2]
+    d = z[2:-1, 2:-1]
     opened = z.copy()
     for (low, also_low), (high, also_high), flip in (((a, d), (b, c), 1), ((b, c), (a, d), 0)):
-        floor, bank = np.maximum(low, also_low), np.minimum(high, also_high)
+        floor = np.maximum(low, also_low)
+        bank = np.minimum(high, also_high)
         rows, columns = np.nonzero(bank > floor + LEAST_CHANNEL_DEPTH)
         around = np.median([z[rows + i, columns + j] for i in range(4) for j in range(4)], axis=0)
         channel = around > (floor[rows, columns] + bank[rows, columns]) / 2
@@ -75,7 +79,8 @@ def reach_within_cells(z: np.ndarray) -> np.ndarray:
     lowest = np.unravel_index(order[ground.reshape(-1, ground.shape[2])[order].argmin(axis=0)], ground.shape[:2])
     seeds = (*lowest, np.arange(ground.shape[2]))
     reach[seeds] = ground[seeds]
-    unsettled, levels = seeds[2], reach
+    unsettled = seeds[2]
+    levels = reach
     while len(unsettled):
         before = levels.copy()
         for level, height in ((levels, ground), (levels.swapaxes(0, 1), ground.swapaxes(0, 1))):
@@ -84,7 +89,9 @@ def reach_within_cells(z: np.ndarray) -> np.ndarray:
                 np.minimum(level[to], np.maximum(level[start], height[to]), out=level[to])
         reach[:, :, unsettled] = levels
         again = (levels != before).any(axis=(0, 1)) & (levels != ground).any(axis=(0, 1))
-        unsettled, levels, ground = unsettled[again], levels.compress(again, 2), ground.compress(again, 2)
+        unsettled = unsettled[again]
+        levels = levels.compress(again, 2)
+        ground = ground.compress(again, 2)
     return reach.reshape(z.shape)
 
 
@@ -105,7 +112,8 @@ def _slots(z: np.ndarray, lowest: np.ndarray, mean: np.ndarray) -> tuple[np.ndar
 
 def coarsen(dtm: Dtm, patch: Patch, with_slots: bool = True) -> Cells:
     """Return a patch's cells."""
-    radius, subgrid = int(np.ceil(patch.pixels_per_cell)), patch.pixels_per_cell >= 1.5
+    radius = int(np.ceil(patch.pixels_per_cell))
+    subgrid = patch.pixels_per_cell >= 1.5
     margin = 2 * radius if subgrid and with_slots else 2
     surround = dtm.read(patch.window.grown(margin))
     mean, cover = patch.mean_and_cover(_trim(surround, margin))
@@ -116,7 +124,9 @@ def coarsen(dtm: Dtm, patch: Patch, with_slots: bool = True) -> Cells:
     z[np.isnan(z) | np.isnan(mean)] = np.inf
     reach = reach_within_cells(z)
 
-    width, depth, bed = np.ones(mean.shape), np.zeros(mean.shape), mean
+    width = np.ones(mean.shape)
+    depth = np.zeros(mean.shape)
+    bed = mean
     if subgrid and with_slots:
         # A channel is what a square of two cells cannot be lowered into, if the cell's water gets to it.
         trough = patch.by_cell(_spread(_spread(surround, radius, np.fmax), radius, np.fmin)) - z

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from rasterio.transform import Affine
 
-from .. import geometry
-from ..errors import InputError
+from ..geo import geometry
+from ..runtime.errors import InputError
 from ..settings.features import Breach, Breakline, Parts, TerrainEdit
 from . import units
 from .holes import Hole, fillings, find_holes
@@ -92,7 +92,8 @@ class Dtm(Raster):
             z[rows[here] - window.top, columns[here] - window.left] = heights[here]
         for bounds, edit in self._edits:
             if part := bounds.overlap(on_raster):
-                ground, chosen = z[part.within(window)], inside(edit.polygon, part.shape, self.transform(part))
+                ground = z[part.within(window)]
+                chosen = inside(edit.polygon, part.shape, self.transform(part))
                 change = (edit.raise_m or 0) - (edit.lower_m or 0)
                 ground[chosen] = ground[chosen] + change if edit.level_m is None else edit.level_m
         for rows, columns, heights in self._crests:
@@ -101,7 +102,8 @@ class Dtm(Raster):
                 np.maximum.at(z, (rows[here] - window.top, columns[here] - window.left), heights[here])
         for breach in self._breaches:
             if part := self.window_round(breach.line, breach.base_width_m).overlap(on_raster):
-                ground, chosen = z[part.within(window)], self._cut(breach, part)
+                ground = z[part.within(window)]
+                chosen = self._cut(breach, part)
                 ground[chosen] = np.minimum(ground[chosen], breach.invert_m)
         return z
 

@@ -34,11 +34,15 @@ def find_holes(read: Reader, extent: Window) -> list[Hole]:
     from scipy.sparse.csgraph import connected_components
 
     # Piece 0 is all that lies beyond the raster.
-    pieces, links, last_rows, bottom = [Hole(0, extent, 0, 0)], [], np.zeros(0, int), None
+    pieces = [Hole(0, extent, 0, 0)]
+    links = []
+    last_rows = np.zeros(0, int)
+    bottom = None
     for strip in strips:
         window = strip.grown(1)
         labels, _ = ndimage.label(np.isnan(read(window)), TOUCHING)
-        first, sizes = len(pieces) - 1, np.bincount(labels[1:-1].ravel(), minlength=labels.max() + 1)
+        first = len(pieces) - 1
+        sizes = np.bincount(labels[1:-1].ravel(), minlength=labels.max() + 1)
         for label, (down, across) in enumerate(ndimage.find_objects(labels), 1):
             top, left = window.top + down.start, window.left + across.start
             box = Window(top, window.top + down.stop, left, window.left + across.stop)
@@ -46,7 +50,8 @@ def find_holes(read: Reader, extent: Window) -> list[Hole]:
         links.append(np.array([[0, 0], first + labels[0, [0, -1]]]))
         if bottom == strip.top:
             links.append(np.stack([last_rows, first + labels[:2]])[:, labels[:2] > 0])
-        last_rows, bottom = first + labels[-2:], strip.bottom
+        last_rows = first + labels[-2:]
+        bottom = strip.bottom
     pairs = np.hstack(links)
     graph = sparse.coo_matrix((np.ones(pairs.shape[1]), tuple(pairs)), (len(pieces), len(pieces)))
     groups = connected_components(graph, directed=False)[1].tolist()
@@ -61,10 +66,12 @@ def find_holes(read: Reader, extent: Window) -> list[Hole]:
 
 def _bridged(z: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the heights of straight lines across a gap along its rows, and their weights: short lines count most."""
-    index, known = np.arange(z.shape[1], dtype=np.int32), ~np.isnan(z)
+    index = np.arange(z.shape[1], dtype=np.int32)
+    known = ~np.isnan(z)
     left = np.maximum.accumulate(np.where(known, index, 0), axis=1)[rows, columns]
     right = np.minimum.accumulate(np.where(known, index, index[-1])[:, ::-1], axis=1)[:, ::-1][rows, columns]
-    before, after = (columns - left).astype(float), (right - columns).astype(float)
+    before = (columns - left).astype(float)
+    after = (right - columns).astype(float)
     return (z[rows, left] * after + z[rows, right] * before) / (before + after), 1 / (before * after)
 
 

@@ -10,8 +10,8 @@ import rasterio
 from rasterio.enums import Resampling
 from rasterio.warp import reproject
 
-from .. import geometry
-from ..errors import InputError
+from ..geo import geometry
+from ..runtime.errors import InputError
 from ..settings.features import ManningZone
 from .dtm import Dtm, inside
 from .raster import Window, reading
@@ -30,7 +30,8 @@ class Overlay:
 
     def read(self, window: Window) -> np.ndarray:
         """Return the values under a window of the DTM, with NaN where there are none."""
-        values, source = np.full(window.shape, np.nan, np.float32), self.dataset
+        values = np.full(window.shape, np.nan, np.float32)
+        source = self.dataset
         frame = self.dtm.frame
         if source.crs and source.crs == self.dtm.crs:
             frame = Frame(source.crs)
@@ -62,7 +63,9 @@ class Roughness:
         lookup: Mapping[float, float] | None = None,
         zones: Sequence[ManningZone] = (),
     ) -> None:
-        self.dtm, self.lookup, self.zones = dtm, lookup or {}, zones
+        self.dtm = dtm
+        self.lookup = lookup or {}
+        self.zones = zones
         self.base = Overlay(base, dtm) if isinstance(base, Path) else base
         self.cover = land_cover and Overlay(land_cover, dtm, classes=True)
         self.covered = self.uncovered = 0

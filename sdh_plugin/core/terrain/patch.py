@@ -22,7 +22,8 @@ class Axis:
     def members(self) -> np.ndarray:
         """(most, count): the pixels centred in each cell, the last repeated to fill up; else the one it lies in."""
         starts = np.ceil(self.bounds - 0.5).astype(int)
-        low, high = starts[:-1], starts[1:] - 1
+        low = starts[:-1]
+        high = starts[1:] - 1
         under = np.floor(self.bounds[:-1] + self.size / 2).astype(int)
         low, high = np.where(high < low, under, low), np.where(high < low, under, high)
         return np.minimum(low + np.arange((high - low).max() + 1)[:, None], high)

@@ -13,12 +13,13 @@ import rasterio
 from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOError
 from rasterio.transform import Affine
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 from .units import origin_of
 
 R = TypeVar("R", bound="Raster")
 # No ground is this low or this high, so such values are NoData marks that the file does not declare.
-LOWEST, HIGHEST = -9000.0, 9000.0
+LOWEST = -9000.0
+HIGHEST = 9000.0
 # These are such marks whatever the scale, and are looked for before it is applied.
 MARKS = {"int16": (-9999, -32768, -32767, 32767), "uint16": (65535,)}
 
@@ -41,8 +42,10 @@ class Window(NamedTuple):
 
     def overlap(self, other: Window) -> Window | None:
         """Return the part that both windows cover."""
-        top, bottom = max(self.top, other.top), min(self.bottom, other.bottom)
-        left, right = max(self.left, other.left), min(self.right, other.right)
+        top = max(self.top, other.top)
+        bottom = min(self.bottom, other.bottom)
+        left = max(self.left, other.left)
+        right = min(self.right, other.right)
         return Window(top, bottom, left, right) if top < bottom and left < right else None
 
     def within(self, outer: Window) -> tuple[slice, slice]:
@@ -91,8 +94,10 @@ class Raster:
         self.crs: Any = self.dataset.crs or None
         self.extent = Window(0, self.dataset.height, 0, self.dataset.width)
         self._south_up = transform.e > 0
-        self.pixel_x, self.pixel_y = transform.a, abs(transform.e)
-        self.west, self.north = transform.c, transform.f + max(transform.e, 0) * self.dataset.height
+        self.pixel_x = transform.a
+        self.pixel_y = abs(transform.e)
+        self.west = transform.c
+        self.north = transform.f + max(transform.e, 0) * self.dataset.height
 
     def __enter__(self: R) -> R:
         return self
@@ -102,12 +107,14 @@ class Raster:
 
     def transform(self, window: Window) -> Affine:
         """Return the transform from a window's pixels to the map."""
-        west, north = self.west + window.left * self.pixel_x, self.north - window.top * self.pixel_y
+        west = self.west + window.left * self.pixel_x
+        north = self.north - window.top * self.pixel_y
         return Affine(self.pixel_x, 0, west, 0, -self.pixel_y, north)
 
     def pixels_at(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the row and column under each point."""
-        rows, columns = (self.north - points[..., 1]) / self.pixel_y, (points[..., 0] - self.west) / self.pixel_x
+        rows = (self.north - points[..., 1]) / self.pixel_y
+        columns = (points[..., 0] - self.west) / self.pixel_x
         return np.floor(rows).astype(int), np.floor(columns).astype(int)
 
     def centres(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -12,8 +12,8 @@ from rasterio.crs import CRS
 from rasterio.transform import Affine
 from rasterio.warp import transform
 
-from ..errors import InputError
-from ..projection import horizontal_part
+from ..geo.projection import horizontal_part
+from ..runtime.errors import InputError
 
 LOCAL_METRES = CRS.from_wkt('LOCAL_CS["metres",UNIT["metre",1]]')
 LENGTHS = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "us-ft": 1200 / 3937, "ft": 0.3048}

@@ -129,11 +129,14 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         self.out = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
         self.loads = context.project() is not None and not context.expressionContext().hasVariable("model_name")
         if batch.is_running(feedback):
-            self.out, self.loads = batch.own_folder(self.out, feedback), self.loads and batch.wants_layers()
+            self.out = batch.own_folder(self.out, feedback)
+            self.loads = self.loads and batch.wants_layers()
         return True
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
-        out, exports, summary = self.out, Exports(self.out), None
+        out = self.out
+        exports = Exports(self.out)
+        summary = None
         try:
             summary = run_in_worker(Values(self, parameters, context, exports).settings(), out, feedback)
         finally:

@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class BuildGridAlgorithm(JobAlgorithm):
     """A grid to look at and to reuse."""
 
-    settings, title, group_id = BuildGrid, "Build grid", "floodmaps"
+    settings = BuildGrid
+    title = "Build grid"
+    group_id = "floodmaps"
     method = """
         The DTM is covered with blocks of 16 x 16 cells. A block is split in four where a bank, an embankment or a
         channel stands out of its cells, and neighbours differ by one level at most. Crests and narrow channels are

@@ -16,7 +16,9 @@ from .base import JobAlgorithm
 class CheckSetupAlgorithm(JobAlgorithm):
     """Says what is missing, and installs it on request."""
 
-    settings, title, group_id = CheckSetup, "Check set-up", "setup"
+    settings = CheckSetup
+    title = "Check set-up"
+    group_id = "setup"
     method = """
         Run this first. Jobs run in a process of their own, which needs packages that QGIS may lack. If any is missing,
         run this again with the installation on.

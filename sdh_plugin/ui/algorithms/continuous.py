@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class ContinuousAlgorithm(JobAlgorithm):
     """A catchment and its reservoir through a long rain record."""
 
-    settings, title, group_id = Continuous, "Continuous simulation", "reservoirs"
+    settings = Continuous
+    title = "Continuous simulation"
+    group_id = "reservoirs"
     files = {
         "FLOODS": Result("floods.csv", "Ranked floods"),
         "COMPARISON": Result("comparison.csv", "Peaks by the three methods"),

@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class DamRiskAlgorithm(JobAlgorithm):
     """The return period of a reservoir's level."""
 
-    settings, title, group_id = DamRisk, "Dam risk and spillway length", "reservoirs"
+    settings = DamRisk
+    title = "Dam risk and spillway length"
+    group_id = "reservoirs"
     files = {
         "FREQUENCY": Result("frequency.csv", "Level and release by return period"),
         "CURVES": Result("curves.csv", "Peaks and volumes of equal return period"),

@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class DesignStormAlgorithm(JobAlgorithm):
     """Hydrographs from rain."""
 
-    settings, title, group_id = DesignStorm, "Design storm", "reservoirs"
+    settings = DesignStorm
+    title = "Design storm"
+    group_id = "reservoirs"
     files = {
         "HYDROGRAPHS": Result("hydrographs.csv", "Hydrographs"),
         "HYETOGRAPHS": Result("hyetographs.csv", "Rain and runoff"),

@@ -40,7 +40,9 @@ def depth_layers(periods: Iterable[str]) -> list[Result]:
 class FloodMapAlgorithm(JobAlgorithm):
     """The one-click job."""
 
-    settings, title, group_id = FloodMap, "Flood map", "floodmaps"
+    settings = FloodMap
+    title = "Flood map"
+    group_id = "floodmaps"
     method = """
         A Synthetic Design Hydrograph is fitted to the record for each return period. Each is routed over the DTM with
         the 2D shallow-water equations, from steady flow. Without drained areas, the gauge's discharges are used

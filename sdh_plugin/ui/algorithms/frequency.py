@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class FrequencyAlgorithm(JobAlgorithm):
     """Peak discharges by return period from a record."""
 
-    settings, title, group_id = Frequency, "Flood frequency", "hydrology"
+    settings = Frequency
+    title = "Flood frequency"
+    group_id = "hydrology"
     files = {
         "QUANTILES": Result("quantiles.csv", "Peaks and their intervals"),
         "FLOODS": Result("floods.csv", "Floods used"),

@@ -21,7 +21,9 @@ def peaks_in_words(summary: Mapping[str, Any]) -> str:
 class HydrographsAlgorithm(JobAlgorithm):
     """Synthetic Design Hydrographs from a record."""
 
-    settings, title, group_id = Hydrographs, "Design hydrographs", "hydrology"
+    settings = Hydrographs
+    title = "Design hydrographs"
+    group_id = "hydrology"
     files = {
         "HYDROGRAPHS": Result("hydrographs.csv", "Hydrographs"),
         "LOWER": Result("hydrographs_lower.csv", "Hydrographs at the lower bound"),

@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class RegionalAlgorithm(JobAlgorithm):
     """A model for ungauged rivers from many gauges."""
 
-    settings, title, group_id = Regional, "Regional analysis", "hydrology"
+    settings = Regional
+    title = "Regional analysis"
+    group_id = "hydrology"
     files = {
         "MODEL": Result("regional.json", "Regional model"),
         "STATION_TABLE": Result("stations.csv", "Figures of each gauge"),

@@ -17,7 +17,9 @@ from .floodmap import depth_layers
 class RiverNetworkAlgorithm(JobAlgorithm):
     """Flood maps of many reaches, merged."""
 
-    settings, title, group_id = RiverNetwork, "River network", "floodmaps"
+    settings = RiverNetwork
+    title = "River network"
+    group_id = "floodmaps"
     files = {"SITE_LAYER": Result("sites.geojson", "State of each reach", load=True)}
     numbers = {"SITES": "Reaches", "RUNS_FAILED": "Reaches that failed", "VOLUME_ERROR": "Worst volume error"}
 

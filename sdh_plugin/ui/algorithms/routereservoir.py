@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class RouteReservoirAlgorithm(JobAlgorithm):
     """Floods or a record through a lake or a reservoir."""
 
-    settings, title, group_id = RouteReservoir, "Route through a reservoir", "reservoirs"
+    settings = RouteReservoir
+    title = "Route through a reservoir"
+    group_id = "reservoirs"
     files = {
         "OUTFLOW": Result("outflow.csv", "Outflow"),
         "ROUTING": Result("routing.csv", "Inflow, outflow, level and storage"),

@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class SampleDataAlgorithm(JobAlgorithm):
     """A synthetic valley and record to try the plugin on."""
 
-    settings, title, group_id = SampleData, "Sample data", "setup"
+    settings = SampleData
+    title = "Sample data"
+    group_id = "setup"
     method = """
         The valley is 2.4 km long, on pixels of 4 m, and the record holds 40 years of hourly discharges. Next, press
         the Flood map button in the toolbar and click the gauge.

@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class SimulateAlgorithm(JobAlgorithm):
     """One 2D run with the user's own boundaries."""
 
-    settings, title, group_id = Simulate, "Simulate", "floodmaps"
+    settings = Simulate
+    title = "Simulate"
+    group_id = "floodmaps"
     method = """
         Finite volumes of second order, with wetting and drying and Manning's friction, on an OpenCL device. The time
         step is chosen for you. The maps hold the maxima of every step, on the DTM's own pixels.

@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class SizeReservoirAlgorithm(JobAlgorithm):
     """The analytical-probabilistic method."""
 
-    settings, title, group_id = SizeReservoir, "Size a reservoir", "reservoirs"
+    settings = SizeReservoir
+    title = "Size a reservoir"
+    group_id = "reservoirs"
     files = {
         "PEAKS": Result("peaks.csv", "Peaks and volumes by return period"),
         "SIZES": Result("sizes.csv", "Volume by efficiency"),

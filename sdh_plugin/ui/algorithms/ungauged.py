@@ -7,6 +7,8 @@ from .base import JobAlgorithm, Result
 class UngaugedAlgorithm(JobAlgorithm):
     """Synthetic Design Hydrographs where there is no gauge."""
 
-    settings, title, group_id = Ungauged, "Ungauged hydrographs", "hydrology"
+    settings = Ungauged
+    title = "Ungauged hydrographs"
+    group_id = "hydrology"
     files = {"HYDROGRAPHS": Result("hydrographs.csv", "Hydrographs")}
     numbers = {"MAX_DURATION_H": "Length of the hydrographs (h)"}

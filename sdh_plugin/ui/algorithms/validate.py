@@ -7,7 +7,9 @@ from .base import JobAlgorithm, Result
 class ValidateAlgorithm(JobAlgorithm):
     """Routed history against routed design hydrographs."""
 
-    settings, title, group_id = Validate, "Validate against history", "floodmaps"
+    settings = Validate
+    title = "Validate against history"
+    group_id = "floodmaps"
     files = {
         "COMPARISON": Result("comparison.csv", "Peaks from history and from the hydrographs"),
         "ROUTED_FLOODS": Result("routed_floods.csv", "Peaks of each run"),

@@ -1,0 +1,1 @@
+"""Many runs: where they take place, and which are kept."""

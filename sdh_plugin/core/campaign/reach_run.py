@@ -1,0 +1,170 @@
+"""One reach of a river network: its hydrographs, its strip of terrain, and its floods."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..geo import geometry
+from ..hydraulics.boundary_lines import BoundaryLines, lay_lines
+from ..hydraulics.checks import checked_balance
+from ..hydraulics.fingerprint import fingerprint, terrain_digest
+from ..hydraulics.flood_model import FloodModel, routed_seconds
+from ..hydrology.drained_area import place_on
+from ..hydrology.estimate import estimate_at
+from ..hydrology.hydrograph.design import Waves
+from ..hydrology.results import write_waves
+from ..maps.mosaic import write_tiles
+from ..maps.rasters import write_maxima
+from ..rivers.corridor import Corridor, window_of
+from ..rivers.network import Strip
+from ..rivers.overview import Overview
+from ..rivers.reach import Reach
+from ..rivers.river import find_river
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..settings.declare import Features
+from ..settings.floodmap import RiverNetwork
+from ..settings.hydraulics import Hydraulics
+from ..terrain.dtm import Dtm
+from ..terrain.opening import open_dtm
+from ..terrain.raster import Raster
+from .kept_runs import Prepared
+
+WEIGHTS = "weight.tif"
+GAUGES_KEPT = 8
+STRUCTURES = ("weirs", "bridges", "culverts")
+
+
+@lru_cache(maxsize=1)
+def _gauge_fits(start: str) -> dict[Any, Any]:
+    """Return this process's fits of gauges, for one start of a job."""
+    return {}
+
+
+def _near(settings: RiverNetwork, dtm: Dtm, strip: Strip) -> RiverNetwork:
+    """Return the settings with only the features that touch a reach's corridor. Structures must lie within it."""
+    window = window_of(dtm, strip, settings.width_m)
+    changes: dict[str, Any] = {}
+
+    def belongs(key: str, shape: Any) -> bool:
+        if key not in STRUCTURES:
+            return bool(dtm.window_round(shape).overlap(window))
+        along, distance, _ = geometry.project(strip.axis, np.concatenate(geometry.polylines(shape)))
+        return bool(
+            distance.mean() < settings.width_m and along.min() > 0 and along.max() < geometry.chainage(strip.axis)[-1]
+        )
+
+    for key, spec in Hydraulics.specs().items():
+        if isinstance(spec.kind, Features):
+            changes[key] = tuple(
+                item for item in getattr(settings, key) if belongs(key, getattr(item, spec.kind.shape))
+            )
+    return replace(settings, rivers=(), site_area_km2=strip.area_km2, **changes)
+
+
+def _placing(settings: RiverNetwork, dtm: Dtm, strip: Strip, peak: float) -> BoundaryLines:
+    view = Overview(dtm, strip.river[strip.middle])
+    on_terrain = strip.river[~np.isnan(view.sample(view.low, strip.river))]
+    if len(on_terrain) < 0.8 * len(strip.river):
+        raise InputError(
+            'The DTM has a gap across this reach, or the river leaves its strip. Raise "width_m", or mend the DTM.'
+        )
+    course, start = find_river(view, on_terrain[0], on_terrain[-1])
+    if course.slope() * course.along[-1] < -3 * course.scatter - 0.3:
+        raise InputError("The river climbs along this reach. Check the lines that join it, and the DTM.")
+    reach = Reach(view, course, start, peak)
+    if strip.slope_below is not None:  # a flatter river below holds the water back, though a lake would not without end
+        reach.slope = float(np.clip(strip.slope_below, reach.slope / 4, reach.slope))
+    return lay_lines(settings, reach)
+
+
+@dataclass(frozen=True, eq=False)
+class ReachRun:
+    """`start` tells one start of the job from another, for what a worker keeps between runs."""
+
+    name: str
+    settings: RiverNetwork
+    strip: Strip
+    start: str
+    needs_area: bool
+
+    @classmethod
+    def of(cls, name: str, settings: RiverNetwork, dtm: Dtm, strip: Strip, start: str) -> ReachRun:
+        """Return a reach's run, with no more of the settings than it needs."""
+        own = _near(settings, dtm, strip)
+        if settings.accumulation or settings.catchment_dem:
+            own = replace(own, site_area_km2=None)
+        return cls(name, own, strip, start, settings.has_area)
+
+    def prepare(self, feedback: Feedback) -> Prepared:
+        """Make the hydrographs and read the terrain, since those show whether an earlier run still holds."""
+        settings = self.settings
+        strip = self.strip
+        fits = _gauge_fits(self.start)
+        if self.needs_area and not settings.has_area:
+            raise InputError('This river has no "area_km2". Fill in its field.')
+        if len(fits) > GAUGES_KEPT:
+            fits.clear()
+        with Raster(settings.dtm) as whole:
+            estimate = estimate_at(settings, place_on(whole, strip.river[strip.middle]), feedback, fits)
+            terrain = terrain_digest(whole, Corridor(whole, strip, settings.width_m).terrain())
+        waves = estimate.waves
+        # Rounded, so that a computer whose last digits differ keeps another's runs.
+        floods = tuple((t, f"{peak:.6g}", f"{waves.shapes[t].mean():.5f}") for t, peak in waves.peaks.items())
+        span = tuple(f"{time:.5g}" for time in waves.times[[0, -1]])
+        layout = (
+            strip.river.round(2),
+            strip.axis.round(2),
+            np.round(np.array(strip.core) - strip.along[0], 2),
+            strip.fade,
+            f"{strip.slope_below or 0:.3g}",
+        )
+        inputs = fingerprint(settings, terrain, settings.skip_limbs, floods, span, layout)
+        return Prepared(inputs, partial(self._compute, waves, estimate.facts["site_area_km2"]))
+
+    def _compute(
+        self, waves: Waves, area: float | None, folder: Path, device: Any, feedback: Feedback
+    ) -> dict[str, Any]:
+        settings = replace(self.settings, dtm=folder / "terrain.tif")
+        errors = []
+        with Raster(self.settings.dtm) as whole:
+            corridor = Corridor(whole, self.strip, settings.width_m)
+            frame = whole.frame
+            place = {"crs": whole.crs, "transform": whole.transform(corridor.window)}
+            write_tiles(
+                settings.dtm,
+                corridor.window,
+                corridor.terrain(),
+                frame.tag(whole.path),
+                dtype="float32",
+                nodata=np.nan,
+                **place,
+            )
+            write_tiles(folder / WEIGHTS, corridor.window, corridor.weights(), {}, dtype="uint8", **place)
+
+        write_waves(waves, folder / "hydrographs.csv")
+        with geometry.places_scaled(frame.east, frame.north), open_dtm(settings, feedback) as dtm:
+            boundaries = _placing(settings, dtm, self.strip, max(waves.peaks.values()))
+            model = FloodModel(boundaries, dtm, routed_seconds(boundaries, waves, settings.skip_limbs), feedback)
+            for period, routing, _, _ in model.route(waves, settings.skip_limbs, device, folder, feedback):
+                errors.append(checked_balance(routing).error)
+                paths = {"max_depth": folder / f"max_depth_T{period:g}.tif"}
+                write_maxima(model.site.grid, dtm, routing.maxima(), paths.__getitem__, {"max_depth": "m"})
+        settings.dtm.unlink()
+        grid = model.site.grid
+        figures = {
+            "volume_error": max(errors),
+            "area_km2": area,
+            "cells": grid.cell_count,
+            "cell_size_m": grid.layout.cell_size,
+        }
+        return {
+            **figures,
+            "cell_steps": routing.solver.cell_steps,
+            **{f"peak_T{t:g}": q for t, q in waves.peaks.items()},
+        }

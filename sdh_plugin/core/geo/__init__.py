@@ -1,0 +1,1 @@
+"""Plane geometry, what a CRS measures in, and points on rivers."""

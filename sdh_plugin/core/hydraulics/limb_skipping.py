@@ -1,0 +1,152 @@
+"""Routes design hydrographs, smallest first, leaving out the parts that cannot change the greatest depths.
+
+Early limb: where the reach settles far sooner than the flood rises, the run starts from steady flow shortly before
+the peak. If storage that was still filling at that start turns out to peak late, it starts again from earlier.
+Late limb: the run stops once no cell is still rising.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..grid.layout import CELLS
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..solver import initial
+from ..solver.columns import Peak
+from ..solver.engine import Solver
+from ..solver.model import Model
+from .simulation import Simulation
+from .site import Site
+
+TOLERANCE = 0.02  # metres of depth that skipping may cost
+NEGLIGIBLE_AREA = 0.002  # of the flooded area
+LEAD = 2.0  # response times before the peak
+WORTH_SKIPPING = 3  # the rising limb must be this many times what is routed of it
+RAMP_STEP = 0.15  # of the discharge to be reached
+
+
+class Span(NamedTuple):
+    """The seconds from the peak between which a hydrograph was routed."""
+
+    start: float
+    end: float
+
+
+def _single_peaked(model: Model) -> bool:
+    """Return whether every boundary is constant, or rises up to time 0 and falls after it."""
+    for line in model.lines:
+        if line.times is not None:
+            side = np.sign(line.times[1:] + line.times[:-1])
+            if (np.diff(line.series[:, 0]) * side > 1e-3 * np.ptp(line.series[:, 0])).any():
+                return False
+    return True
+
+
+class LimbSkipper:
+    """Keeps the steady flows that it has found, to start the next from."""
+
+    def __init__(self, site: Site, solver: Solver, mesh_steps: Path, interval: float) -> None:
+        self.site = site
+        self.solver = solver
+        self.mesh_steps = mesh_steps
+        self.interval = interval
+        self.response = 0.0
+        self._steady: dict[float, np.ndarray] = {}
+        self._areas = site.grid.layout.sizes.repeat(CELLS) ** 2
+
+    def _settle(
+        self, first: float, time: float, on_look: Callable[[float], None], longest: float = np.inf
+    ) -> initial.Settled:
+        """Reach steady flow at a time of the rising limb, coming up in steps so that no surge wets other ground."""
+        solver = self.solver
+        model = self.solver.model
+        target = initial.inflow_at(model, time)
+        known = max((flow for flow in self._steady if flow <= target), default=None)
+        solver.set_fields("state", initial.backed_up(model, time)[None] if known is None else self._steady[known])
+        if known is not None:
+            times = np.linspace(first, time, 200)
+            flows = [initial.inflow_at(model, moment) for moment in times]
+            for flow in np.arange(known, target, RAMP_STEP * target)[1:]:
+                solver.start(float(np.interp(flow, flows, times)), held=True)
+                solver.run_until(solver.time + self.response / 4)
+        settled = initial.settle(solver, time, on_look, longest)
+        if settled.steady:
+            self._steady[target] = solver.state()
+            self.response = settled.response
+        return settled
+
+    def _start_whole(self, first: float, feedback: Feedback) -> None:
+        settled = self._settle(first, first, feedback.progress)
+        if settled.imbalance > 0.5:
+            raise InputError(
+                'The water does not reach an outflow. Check the lines in the log, and draw "outflows" if need be.'
+            )
+        if not settled.steady:
+            self.response = settled.response
+            feedback.warn(
+                f"The starting flow was not quite steady: inflow and outflow differed by {abs(settled.imbalance):.1%}."
+            )
+
+    def _run(self, start: float, end: float, stop_early: bool, feedback: Feedback) -> tuple[Simulation, np.ndarray]:
+        """Return a run, and which cells went on rising once the peak had passed through the reach."""
+        solver = self.solver
+        simulation = Simulation(self.site, self.solver, self.mesh_steps, feedback)
+        simulation.begin(start, self.interval)
+
+        def look_at(time: float) -> float:
+            """Return the next output time. A stop between two would shorten some steps, and ripple the maxima."""
+            return float(min(start + np.ceil((time - start) / self.interval) * self.interval, end))
+
+        passed = look_at(self.response) if stop_early else end
+
+        def report() -> None:
+            share = (solver.time - start) / (passed - start)
+            feedback.progress(0.9 * share if share < 1 else 0.9 + 0.1 * (solver.time - passed) / max(end - passed, 1))
+
+        simulation.advance(passed, report)
+        deepest = as_it_passed = solver.peaks()[Peak.DEPTH]
+        was_rising = simulation.depth() >= as_it_passed - 1e-4  # unlike a cell in an eddy, which only swings
+        while solver.time < end - 1e-3:
+            span = look_at(solver.time + max(self.response / 4, solver.time / 10)) - solver.time
+            simulation.advance(solver.time + span, report)
+            before = deepest
+            deepest = solver.peaks()[Peak.DEPTH]
+            if (deepest - before).max() * (end - solver.time) / span < TOLERANCE / 2:
+                break
+        late = was_rising & (deepest > as_it_passed + TOLERANCE / 2)
+        return simulation, late & (self._areas[late].sum() > NEGLIGIBLE_AREA * self._areas[deepest > TOLERANCE].sum())
+
+    def _withholds_too_much(self, settled: initial.Settled, skipped: float, late: np.ndarray) -> bool:
+        """Return whether the late cells would be deeper had their filling at the start gone on for the skipped time."""
+        return bool(settled.filling[late].sum() * skipped > TOLERANCE * self._areas[late].sum())
+
+    def route(self, model: Model, whole: Span, skip: bool, feedback: Feedback) -> tuple[Simulation, Span]:
+        """Route one flood, and return the run and the span that it covered."""
+        self.solver.load(model)
+        skip = skip and not self.site.breaches and _single_peaked(model)
+        at_first = not self._steady
+        if at_first:
+            self._start_whole(whole.start, feedback.part(0, 0.15))
+        start = -LEAD * self.response
+        late = np.zeros(len(self._areas), bool)
+        while skip and WORTH_SKIPPING * start > whole.start:
+            settled = self._settle(whole.start, start, feedback.part(0.15, 0.5).progress, -whole.start / 2)
+            at_first = False
+            if not settled.steady:
+                break
+            if LEAD * settled.response < -1.5 * start and not self._withholds_too_much(
+                settled, start - whole.start, late
+            ):
+                simulation, late = self._run(start, whole.end, True, feedback.part(0.5, 1))
+                if not self._withholds_too_much(settled, start - whole.start, late):
+                    return simulation, Span(start, self.solver.time)
+                feedback.info("Some storage was already filling slowly, so more of the rising limb is routed.")
+            start = min(3 * start, -LEAD * settled.response)
+        if not at_first:
+            self._start_whole(whole.start, feedback.part(0, 0.15))
+        return self._run(whole.start, whole.end, skip, feedback.part(0.15, 1))[0], Span(whole.start, self.solver.time)

@@ -1,0 +1,207 @@
+"""From a 2D job's settings to the solver's model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..geo import geometry
+from ..grid.faces import blocks_near, cells_near
+from ..grid.grid import Grid, cell_means, resample_terrain
+from ..maps.probes import Probes
+from ..records import tables
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..runtime.text import is_legacy
+from ..settings import features
+from ..settings.hydraulics import Hydraulics
+from ..solver import boundaries, structures
+from ..solver.columns import Kind
+from ..solver.model import LinkedLine, Model, TimeSeries
+from ..terrain.dtm import Dtm
+from ..terrain.overlay import Roughness
+
+L = TypeVar("L", bound=features.NamedLine)
+
+
+def named(kind: str, items: Sequence[L]) -> Iterator[tuple[str, L]]:
+    """Yield each item with the name that messages and results use for it."""
+    names = [item.name for item in items]
+    for number, item in enumerate(items, 1):
+        unique = item.name and names.count(item.name) == 1
+        yield f"{kind} {item.name}" if unique else f"{kind} {number}{f' ({item.name})' if item.name else ''}", item
+
+
+def lines_to_refine(settings: Hydraulics) -> list[features.Parts]:
+    """Return the lines that get the finest cells."""
+    groups = (
+        settings.inflows,
+        settings.outflows,
+        settings.weirs,
+        settings.bridges,
+        settings.culverts,
+        settings.breaches,
+    )
+    return [item.line for group in groups for item in group]
+
+
+def _manning(settings: Hydraulics, dtm: Dtm, grid: Grid, feedback: Feedback) -> np.ndarray:
+    if not isinstance(settings.manning, Path) and not settings.given("land_cover", "manning_zones"):
+        return np.full(len(grid.bed), settings.manning, np.float32)
+    for number, zone in enumerate(settings.manning_zones, 1):
+        if not dtm.window_round(zone.polygon).overlap(dtm.extent):
+            raise InputError(
+                f'"manning_zones" number {number} lies outside {dtm.path}. Check that it is in the DTM\'s CRS.'
+            )
+    lookup = tables.read_land_cover_table(settings.land_cover_table) if settings.land_cover_table else None
+    roughness = Roughness(dtm, settings.manning, settings.land_cover, lookup, settings.manning_zones)
+    n = cell_means(grid, dtm, roughness.read)
+    if settings.land_cover and not roughness.covered:
+        raise InputError(f"{settings.land_cover}: does not overlap the terrain. Check its CRS.")
+    if roughness.uncovered:
+        share = roughness.uncovered / (roughness.covered + roughness.uncovered)
+        feedback.warn(f'The land cover has no data on {share:.1%} of the terrain, where "manning" is used.')
+    # Two rasters of one area seldom end on the same pixel, so a cell without a value takes a neighbour's.
+    missing = np.flatnonzero(np.isnan(n) & grid.valid[:-1])
+    for side in (0, 1, 2, 3):
+        others = grid.beside(missing, side)
+        n[missing] = np.where(others < 0, np.nan, n[others])
+        missing = missing[np.isnan(n[missing])]
+    if len(missing):
+        raise InputError(
+            f"{settings.manning}: has no value for {len(missing):,} cells, the first at "
+            f"{geometry.place(grid.layout.centres(missing[:1])[0])}. Extend it over all the terrain, or check its CRS."
+        )
+    return n
+
+
+class Feed(NamedTuple):
+    """An inflow with its series read, and the flow's direction where that is known."""
+
+    name: str
+    line: features.Parts
+    discharge: TimeSeries
+    direction: np.ndarray | None = None
+
+
+class Drain(NamedTuple):
+    """An outflow, and the flow's direction where that is known."""
+
+    name: str
+    outflow: features.Outflow
+    direction: np.ndarray | None = None
+
+
+class Site:
+    """The terrain, its roughness, and all that stays the same from one run on it to the next."""
+
+    def __init__(self, settings: Hydraulics, dtm: Dtm, grid: Grid, feedback: Feedback) -> None:
+        self.settings, self.dtm, self.grid = settings, dtm, grid
+        self.manning = _manning(settings, dtm, grid, feedback)
+        self.probes = None
+        if settings.probes:
+            names, points = tables.read_probes(settings.probes)
+            self.probes = Probes(grid, dtm, settings.probes, names, dtm.frame.in_metres(points))
+        if settings.probes and is_legacy(settings.probes):
+            feedback.warn(
+                f"{settings.probes.name} is read as Western European text. If its ids come out wrong, save it as UTF-8."
+            )
+        culverts = dict(named("culvert", settings.culverts))
+        self._structures = [
+            *(structures.barrier(grid, *pair) for pair in named("weir", settings.weirs)),
+            *(structures.barrier(grid, *pair) for pair in named("bridge", settings.bridges)),
+            *(structures.culvert(grid, *pair) for pair in culverts.items()),
+        ]
+        self._sections = [
+            structures.section(grid, name, geometry.polylines(section.line), culverts)
+            for name, section in named("section", settings.sections)
+        ]
+        self.breaches = list(named("breach", settings.breaches))
+        self.breach_cells = [self._beside_breach(*pair) for pair in self.breaches]
+        watched = [self.probes.watched if self.probes else np.zeros(0, int), *self.breach_cells]
+        self.watched = np.concatenate(watched)
+        self.watched_for = np.repeat(np.arange(-1, len(self.breaches)), list(map(len, watched)))
+
+    def _beside_breach(self, name: str, breach: features.Breach) -> np.ndarray:
+        """Return the cells whose water level can set off a breach."""
+        parts = geometry.polylines(breach.line)
+        cells = np.concatenate([cells_near(self.grid, part, 1.5, breach.base_width_m / 2) for part in parts])
+        if not len(cells):
+            raise boundaries.off_terrain(name, parts)
+        window = self.dtm.window_round(breach.line, breach.base_width_m)
+        if not (self.dtm.breached([breach]).read(window) < self.dtm.read(window)).any():
+            raise InputError(
+                f"{name}: the ground along it is already below its invert, {breach.invert_m:g} m. Draw it on the levee."
+            )
+        return cells[self.grid.bed[cells] < (-np.inf if breach.level_m is None else breach.level_m)]
+
+    def alarms(self, grid: Grid, opened: Sequence[int]) -> np.ndarray:
+        """Return the depth of each watched cell at which a breach that is still closed opens."""
+        levels = [np.inf if i in opened or b.level_m is None else b.level_m for i, (_, b) in enumerate(self.breaches)]
+        return np.array([*levels, np.inf])[self.watched_for] - grid.bed[self.watched]
+
+    def terrain_with(self, opened: Sequence[int]) -> tuple[Dtm, Grid]:
+        """Return the DTM and the grid once these breaches are open."""
+        if not opened:
+            return self.dtm, self.grid
+        breaches = [self.breaches[i][1] for i in opened]
+        changed = np.zeros(len(self.grid.layout), bool)
+        for breach in breaches:
+            near = np.any([blocks_near(self.grid, part) for part in geometry.polylines(breach.line)], axis=0)
+            for _ in range(int(breach.base_width_m / (32 * self.grid.layout.cell_size))):
+                near = self.grid.layout.with_neighbours(near)
+            changed |= near
+        dtm = self.dtm.breached(breaches)
+        return dtm, resample_terrain(self.grid, dtm, changed)
+
+    def _outflow(self, drain: Drain) -> LinkedLine:
+        given = drain.outflow
+        level = TimeSeries(*tables.read_levels(given.level)) if isinstance(given.level, Path) else None
+        return boundaries.outflow(
+            self.grid,
+            drain.name,
+            geometry.polylines(given.line),
+            level=TimeSeries.constant(given.level) if isinstance(given.level, float) else level,
+            slope=given.slope,
+            rating=tables.read_rating(given.rating) if given.rating else None,
+            direction=drain.direction,
+        )
+
+    def model(self, feeds: Sequence[Feed], drains: Sequence[Drain]) -> Model:
+        """Return the model with these boundaries, and every breach closed."""
+        lines = [
+            boundaries.inflow(self.grid, f.name, geometry.polylines(f.line), f.discharge, f.direction) for f in feeds
+        ]
+        lines += [*map(self._outflow, drains), *self._structures]
+        if self.settings.edges == "open":
+            lines.append(boundaries.open_edges(self.grid, lines))
+        _refuse_overlaps(self.grid, lines)
+        alarms = self.alarms(self.grid, [])
+        settings = self.settings
+        return Model(
+            self.grid,
+            self.manning,
+            lines,
+            self._sections,
+            self.watched,
+            alarms,
+            settings.threshold_depth_m,
+            settings.local_steps,
+        )
+
+
+def _refuse_overlaps(grid: Grid, lines: Sequence[LinkedLine]) -> None:
+    """Refuse two lines that carry water over the same stretch, which would count it twice. They may share an end."""
+    taken: dict[tuple[int, int], str] = {}
+    for line in lines:
+        if line.faces and line.kind != Kind.INFLOW:
+            faces = list(zip(line.faces.cells.tolist(), line.faces.sides.tolist()))
+            shared = [face for face in faces if taken.setdefault(face, line.name) != line.name]
+            if len(shared) > min(2, len(faces) - 1):
+                place = geometry.place(grid.layout.centres(np.array([shared[0][0]]))[0])
+                raise InputError(
+                    f"{line.name} runs along {taken[shared[0]]} near {place}. Move one of them, or shorten it."
+                )

@@ -1,0 +1,1 @@
+"""From records and regions to flood frequency and design hydrographs."""

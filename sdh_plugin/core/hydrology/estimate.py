@@ -1,0 +1,238 @@
+"""The design hydrographs of a river point, from whichever source the settings give."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import MutableMapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..geo.snapping import Place
+from ..records.gridded import Wanted, read_cell
+from ..records.record import Record, read_record
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..settings.ungauged import Sources
+from .drained_area import drained_area, offsets
+from .frequency.analysis import Analysis, analyse, as_peaks, sample_floods
+from .frequency.estimators import from_lmoments
+from .frequency.lmoments import LMoments
+from .frequency.region import PowerLaw
+from .gauged import design_from, read_peaks
+from .hydrograph.curves import PeakPosition, Reduction
+from .hydrograph.design import Design, Waves
+from .hydrograph.limbs import time_axis, unit_hydrograph
+from .regional_model import RegionalModel, load_model
+
+AREA_EXPONENT, THETA_EXPONENT = 0.75, 0.35
+THETAS_LONG = 6  # by then, the limbs of Bacchi's curve are down to a fifth of the peak
+FAR_GAUGE = 20_000.0  # metres
+Peaks = dict[float, float]
+
+
+class Basis(NamedTuple):
+    """Floods by return period, under `best` and any of `lower` and `upper`, and the fits that they come from."""
+
+    peaks: dict[str, Peaks]
+    analysis: Analysis | None = None
+    design: Design | None = None
+
+
+class Estimate(NamedTuple):
+    """A point's hydrographs, the bounds of their peaks, and figures for the summary."""
+
+    waves: Waves
+    bounds: dict[str, Peaks]
+    basis: Basis
+    facts: dict[str, Any]
+
+    @property
+    def unscaled_design(self) -> Design | None:
+        """The gauge's own design, if its hydrographs are the point's as they stand."""
+        design = self.basis.design
+        return design if design and self.waves is design.waves else None
+
+
+def _with_gauge(settings: Sources, place: Place, feedback: Feedback) -> Sources:
+    """Return the settings with the record and the area of the nearest gauge."""
+    distances = np.hypot(*offsets(place, np.array([gauge.point for gauge in settings.gauges])).T)
+    gauge = settings.gauges[int(distances.argmin())]
+    distance = distances.min()
+    name = gauge.name or Path(gauge.record).name
+    if not Path(gauge.record).is_file():
+        raise InputError(
+            f'{gauge.record}: does not exist, and is the record of the nearest gauge, {name}. Correct its "record".'
+        )
+    unscaled = "" if settings.has_area else " Its discharges are used unscaled."
+    say = feedback.warn if distance > FAR_GAUGE else feedback.info
+    say(f"The nearest gauge is {name}, {distance / 1000:.1f} km from the point.{unscaled}")
+    return replace(settings, record=Path(gauge.record), area_km2=gauge.area_km2 or settings.area_km2)
+
+
+def _of_record(settings: Sources, record: Record, feedback: Feedback) -> Basis:
+    """Fit a record's peaks and, unless a curve is to give it, its shape."""
+    design = None
+    if (
+        settings.theta_h
+        or settings.preset == "raffaele"
+        or (record.kind == "annual_maxima" and settings.regional_model)
+    ):
+        record = read_peaks(settings, settings.peaks, feedback) if settings.peaks else record
+        floods = as_peaks(sample_floods(record, settings, feedback), record, settings.area_km2, feedback)
+        analysis = analyse(floods, settings, feedback)
+    else:
+        design = design_from(settings, feedback, record)
+        analysis = design.analysis
+    return Basis({"best": analysis.peaks, "lower": analysis.lower, "upper": analysis.upper}, analysis, design)
+
+
+def _quantiles(name: str, lmoments: LMoments, settings: Sources) -> Peaks:
+    peaks = from_lmoments(name, lmoments).quantile(settings.return_periods)
+    if not (peaks > 0).all():
+        raise InputError(
+            f"The {name} distribution has no flow at {settings.return_periods[0]:g} years. Ask for longer return "
+            "periods."
+        )
+    return dict(zip(settings.return_periods, peaks.tolist()))
+
+
+def _by_law(law: PowerLaw | None, what: str, area: float | None, settings: Sources, feedback: Feedback) -> float:
+    if law is None or area is None:
+        cure = 'Give "theta_h".' if what == "θ" else "Run regional again with the gauges' areas."
+        raise InputError(f"{settings.regional_model}: has no law for {what}, or the point's area is not known. {cure}")
+    if not law.smallest_km2 <= area <= law.largest_km2:
+        feedback.warn(
+            f"The point drains {area:,.4g} km², and the region's gauges {law.smallest_km2:,.4g} to "
+            f"{law.largest_km2:,.4g}."
+        )
+    (feedback.warn if law.spread > math.log(1.25) else feedback.info)(
+        f"The regional law for {what} is uncertain by a factor of {math.exp(law.spread):.2f} at one standard error."
+    )
+    return float(law(area))
+
+
+def _of_region(model: RegionalModel, area: float | None, settings: Sources, feedback: Feedback) -> Basis:
+    index = _by_law(model.index_flood, "the index flood", area, settings, feedback)
+    if model.heterogeneity >= 2:
+        feedback.warn(
+            f"The region is heterogeneous (H1 = {model.heterogeneity:.1f}), so its growth curve may not suit this "
+            "river."
+        )
+    growth = _quantiles(
+        model.distribution if settings.distribution == "auto" else settings.distribution, model.lmoments, settings
+    )
+    margin = math.exp(
+        special.ndtri(0.5 + settings.confidence / 200) * (model.index_flood.spread if model.index_flood else 0)
+    )
+    means = {"best": index, "lower": index / margin, "upper": index * margin}
+    return Basis({side: {period: mean * factor for period, factor in growth.items()} for side, mean in means.items()})
+
+
+def _as_given(settings: Sources) -> Basis:
+    if not (settings.index_flood_m3s and settings.l_cv):
+        return Basis({"best": dict(zip(settings.return_periods, settings.peaks_m3s))})
+    name = settings.distribution
+    name = name if name != "auto" else "gumbel" if settings.regional_skewness is None else "gev"
+    lmoments = LMoments(settings.index_flood_m3s, settings.index_flood_m3s * settings.l_cv, settings.regional_skewness)
+    return Basis({"best": _quantiles(name, lmoments, settings)})
+
+
+def _factors(
+    settings: Sources, model: RegionalModel | None, area: float | None, feedback: Feedback
+) -> tuple[float, float]:
+    """Return what discharges and durations that hold for `area_km2` are multiplied by at the point."""
+    if not (area and settings.area_km2):
+        if area and settings.record:
+            raise InputError(
+                f'{settings.record}: cannot be scaled to the point without its own area. Give the gauge\'s "area_km2".'
+            )
+        return 1.0, 1.0
+    ratio = area / settings.area_km2
+    laws = (model.index_flood, model.theta) if model else (None, None)
+    flow, time = (
+        ratio ** (given if given is not None else law.exponent if law else usual)
+        for given, law, usual in zip(
+            (settings.area_exponent, settings.theta_exponent), laws, (AREA_EXPONENT, THETA_EXPONENT)
+        )
+    )
+    feedback.info(
+        f"From {settings.area_km2:,.5g} to {area:,.5g} km², discharges scale by {flow:.4g} and durations by {time:.4g}."
+    )
+    if settings.record and not 0.5 <= ratio <= 2:
+        feedback.warn(f"The point drains {ratio:.2g} times the gauge's area. Scaling is rough beyond a factor of two.")
+    return flow, time
+
+
+def _curve_waves(theta: float, share: float, peaks: Peaks, settings: Sources, feedback: Feedback) -> Waves:
+    reduction = Reduction(theta, settings.beta if settings.theta_h else 0.5)
+    position = PeakPosition(share)
+    times = time_axis(reduction, position, settings.max_duration_h or THETAS_LONG * theta)
+    feedback.info(
+        f"The shape has θ = {theta:.4g} h and β = {reduction.beta:g}, with {share:.0%} of each duration before the "
+        "peak."
+    )
+    return Waves(times, peaks, dict.fromkeys(peaks, unit_hydrograph(reduction, position, times, feedback)))
+
+
+def _of_gauge(settings: Sources, kept: MutableMapping[Any, tuple[Basis, Feedback]], feedback: Feedback) -> Basis:
+    key = settings.record, settings.area_km2
+    if key not in kept:
+        held_back = Feedback()
+        kept[key] = _of_record(settings, read_record(settings, held_back), held_back), held_back
+    basis, held_back = kept[key]
+    feedback.repeat(held_back)
+    return basis
+
+
+def estimate_at(
+    settings: Sources, place: Place | None, feedback: Feedback, kept: MutableMapping[Any, Any] | None = None
+) -> Estimate:
+    """Return a point's hydrographs. `kept` saves each gauge's fits for other points with the same settings."""
+    if settings.preset == "raffaele":
+        settings = replace(settings, distribution="gumbel", beta=0.5, peak_share=0.5)
+    area = drained_area(settings, place, feedback)
+    model = load_model(settings.regional_model) if settings.regional_model else None
+    settings = _with_gauge(settings, place, feedback) if settings.gauges and place else settings
+    flow, time = _factors(settings, model, area, feedback)
+    if settings.record:
+        source = "gauge"
+        basis = _of_gauge(settings, {} if kept is None else kept, feedback)
+    elif settings.discharge_grid and place:
+        wanted = Wanted(settings.grid_variable, settings.unit, settings.snap_m, area, settings.grid_areas)
+        record = read_cell(settings.discharge_grid, place, wanted, feedback)
+        feedback.warn("The discharges are modelled, and their floods can be far off. Check them at a gauge.")
+        source = "grid"
+        basis = _of_record(replace(settings, area_km2=area), record, feedback)
+        flow = 1.0
+    elif settings.peaks_m3s or settings.index_flood_m3s or not model:
+        source = "given"
+        basis = _as_given(settings)
+    else:
+        source = "regional"
+        basis = _of_region(model, area, settings, feedback)
+        flow = 1.0
+
+    peaks = {side: {period: flow * peak for period, peak in column.items()} for side, column in basis.peaks.items()}
+    facts: dict[str, Any] = {"source": source, "site_area_km2": area}
+    if basis.design:
+        waves = basis.design.waves
+        if source == "gauge" and (flow, time) != (1, 1):
+            waves = replace(waves, times=time * waves.times, peaks=peaks[settings.estimate])
+    else:
+        theta = (
+            time * settings.theta_h
+            if settings.theta_h
+            else _by_law(model and model.theta, "θ", area, settings, feedback)
+        )  # type: ignore[arg-type]
+        share = settings.peak_share or (model.peak_share if model else None) or 0.5
+        waves = _curve_waves(theta, share, peaks[settings.estimate], settings, feedback)
+        facts["theta_h"] = theta
+        if settings.estimate != "best":
+            feedback.warn(
+                f"These floods are at the {settings.estimate} bound of the {settings.confidence:g} % interval."
+            )
+    return Estimate(waves, {side: column for side, column in peaks.items() if side != "best"}, basis, facts)

@@ -1,0 +1,36 @@
+"""The design hydrographs of a gauge, from the files that the settings name."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ..records.record import Record, read_record
+from ..runtime.errors import InputError
+from ..runtime.feedback import Feedback
+from ..settings.hydrology import Hydrographs, Reading
+from .hydrograph.design import Design, design_hydrographs
+
+
+def read_peaks(settings: Hydrographs, path: Path, feedback: Feedback) -> Record:
+    """Read the record of annual peaks. Its messages name its own keys."""
+
+    def own(text: str) -> str:
+        return text.replace('"unit"', '"peaks_unit"').replace('"column"', '"peaks_column"')
+
+    shared = {key: getattr(settings, key) for key in ("station", "date_order", "decimal_mark")}
+    held_back = Feedback()
+    try:
+        record = read_record(
+            Reading(record=path, unit=settings.peaks_unit, column=settings.peaks_column, **shared), held_back
+        )
+    except InputError as error:
+        raise InputError(own(str(error))) from None
+    feedback.repeat(held_back, own)
+    return record
+
+
+def design_from(settings: Hydrographs, feedback: Feedback, record: Record | None = None) -> Design:
+    """Make the hydrographs of the settings' record, or of one that is already read."""
+    record = record or read_record(settings, feedback)
+    peaks = read_peaks(settings, settings.peaks, feedback) if settings.peaks else None
+    return design_hydrographs(record, peaks, settings, feedback)

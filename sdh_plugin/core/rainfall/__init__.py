@@ -1,0 +1,1 @@
+"""Storms, losses and a catchment's response."""

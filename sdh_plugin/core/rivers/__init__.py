@@ -1,0 +1,1 @@
+"""The river at a click, reaches, networks and drained areas."""

@@ -1,0 +1,1 @@
+"""Running a job: staging, feedback, errors, packages, device probes and memory limits."""

@@ -1,0 +1,77 @@
+"""Runs any job, so that its results appear whole or not at all. `checksetup` needs it to import no package."""
+
+from __future__ import annotations
+
+import importlib
+import json
+from collections.abc import Sequence
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import Any
+
+from ... import __version__
+from ..maps.styles import write_styles
+from ..settings.declare import Settings, files_in
+from ..settings.hydraulics import BuildGrid
+from ..settings.jobfile import job_name, job_text
+from ..settings.pools import Reservoir
+from .errors import InputError
+from .feedback import Feedback
+from .outcome import Folders, Outcome
+from .staging import Stage, staged
+
+SUMMARY_FORMAT = 1
+
+
+def _protect_inputs(settings: Settings, out: Path, patterns: Sequence[str]) -> None:
+    for path in files_in(settings):
+        if path.parent == out and any(fnmatch(path.name.lower(), pattern.lower()) for pattern in patterns):
+            raise InputError(f"{path}: is an input, and a result of that name would replace it. Choose another folder.")
+
+
+def _warn_of_earlier(out: Path, patterns: Sequence[str], files: Sequence[str], feedback: Feedback) -> None:
+    """Name the results of another run that could be taken for this one's."""
+    names = sorted(path.name for path in out.iterdir() if path.name not in files)
+    if stale := [name for name in names if any(fnmatch(name, pattern) for pattern in patterns)]:
+        feedback.warn(f"These files in the folder are not from this run: {', '.join(stale)}.")
+
+
+def _compute(job: Any, settings: Settings, stage: Stage, feedback: Feedback) -> Outcome:
+    folders = Folders(stage.new, stage.final)
+    if isinstance(settings, BuildGrid) or (isinstance(settings, Reservoir) and settings.dtm):
+        from .metric_view import in_metres
+
+        with in_metres(settings, stage.scratch, stage.new, stage.final, feedback) as metric:
+            outcome: Outcome = job.run(metric, folders, feedback)
+    else:
+        outcome = job.run(settings, folders, feedback)
+    for path in stage.new.rglob("*.tif"):
+        from ..maps.rasters import check_whole
+
+        check_whole(path)
+    return outcome
+
+
+def run_job(settings: Settings, out: Path, feedback: Feedback, job_file: Path | None = None) -> dict[str, Any]:
+    """Run a job into a folder and return its summary. The file that the job came from is never replaced."""
+    name = job_name(settings)
+    out = out.resolve()
+    job = importlib.import_module(f"..jobs.{name}", __package__)
+    _protect_inputs(settings, out, [*job.RESULTS, "summary.json", "report.html"])
+    with staged(out) as stage:
+        outcome = _compute(job, settings, stage, feedback)
+        files = sorted(path.name for path in stage.new.iterdir())
+        _protect_inputs(settings, out, files)
+        _warn_of_earlier(out, job.RESULTS, files, feedback)
+        write_styles(stage.new, files)
+        summary = {"format": SUMMARY_FORMAT, "job": name, "version": __version__, **outcome.summary}
+        summary.update(warnings=feedback.warnings, files=files)
+        if not (job_file and job_file.resolve() == out / "job.json"):
+            (stage.new / "job.json").write_text(job_text(settings, out), "utf-8")
+        (stage.new / "report.html").write_text(outcome.page.html(feedback.warnings, feedback.notes), "utf-8")
+        (stage.new / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
+        stage.publish()
+    for leftover in getattr(job, "WORKING_FILES", ()):
+        (out / leftover).unlink(missing_ok=True)
+    feedback.progress(1)
+    return summary
