@@ -6,13 +6,19 @@ TO_RUN := qgis python3-qgis python3-numpy python3-scipy python3-pandas python3-m
 	python3-openpyxl python3-xlrd python3-netcdf4
 TO_TEST := python3-venv oclgrind xvfb xauth procps
 
-.PHONY: demo test lint portable validate benchmark reference package setup tools
+# One process a core. A file's tests stay together, so that they share its fixtures.
+PYTEST := $(RUN) -m pytest --numprocesses auto --dist loadfile
+
+.PHONY: demo test quick lint portable validate benchmark reference package setup tools
 
 demo: setup
 	$(PYTHON) -m scripts.demo build/demo
 
 test: lint
-	$(RUN) -m pytest
+	$(PYTEST)
+
+quick: lint
+	$(PYTEST) -m "not slow"
 
 lint: tools
 	$(RUN) -m ruff check .

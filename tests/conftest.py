@@ -1,7 +1,12 @@
+import os
+
 import numpy as np
 import pytest
 
 from validation.kit import DATA, run, write_table
+
+if "PYTEST_XDIST_WORKER" in os.environ:  # each core has a process already, and more threads only get in its way
+    os.environ.update(POCL_MAX_PTHREAD_COUNT="1", POCL_CPU_MAX_CU_COUNT="1", OPENBLAS_NUM_THREADS="1")
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """The zip in clean profiles of the real QGIS. The scripts in `in_qgis` work the desktop program."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -21,7 +22,10 @@ from sdh_plugin.core.settings.kinds import Choice, Flag, Number
 from sdh_plugin.core.terrain import synthetic
 from validation.kit import ROOT, Result, run
 
-pytestmark = pytest.mark.skipif(not shutil.which("qgis"), reason="QGIS is not installed; make test installs it")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not shutil.which("qgis"), reason="QGIS is not installed; make test installs it"),
+]
 SCRIPTS = Path(__file__).parent / "in_qgis"
 
 
@@ -239,3 +243,21 @@ def test_qgis_process_gives_what_the_command_line_gives(profile, sample, record,
     profile.process("floodmap", parameters, check=True)
     direct = run(tmp_path, "floodmap", **keys, point=[500100, 4800497])
     np.testing.assert_array_equal(Result(tmp_path / "é q", {}).raster("max_depth_T20"), direct.raster("max_depth_T20"))
+
+
+def test_the_released_parameters_and_outputs_are_all_still_offered(profile):
+    path = os.pathsep.join([str(profile.plugins), "/usr/share/qgis/python/plugins"])
+    command = ["/usr/bin/python3", SCRIPTS / "interface.py"]
+    printed = subprocess.run(command, env={**profile.environment, "PYTHONPATH": path}, capture_output=True, check=True)
+    offered = json.loads(printed.stdout.splitlines()[-1])
+    released = json.loads((ROOT / "tests" / "released" / "e8c33a4" / "processing.json").read_text())
+    for algorithm, before in released.items():
+        now = offered[algorithm]
+        assert before["outputs"].items() <= now["outputs"].items()
+        for name, old in before["parameters"].items():
+            new = now["parameters"].pop(name)
+            assert (new["type"], new["default"]) == (old["type"], old["default"]), (algorithm, name)
+            assert new["optional"] >= old["optional"], (algorithm, name)
+            if "options" in old:  # a model stores a choice by its number
+                assert new["options"][: len(old["options"])] == old["options"], (algorithm, name)
+        assert all(new["optional"] or new["default"] is not None for new in now["parameters"].values()), algorithm

@@ -68,6 +68,7 @@ def test_a_branching_network_flows_downhill_and_is_cut_at_its_large_confluence(t
     assert sorted(strip.area_km2 for strip in strips if strip.stem) == [60, 150]
 
 
+@pytest.mark.slow
 def test_the_merged_map_stands_at_normal_depth_with_no_seam_or_mound(valley):
     keys, result = valley
     with Raster(Path(keys["dtm"])) as dtm, rasterio.open(result.folder / f"{MAP}.tif") as merged:
@@ -86,6 +87,7 @@ def test_the_merged_map_stands_at_normal_depth_with_no_seam_or_mound(valley):
     assert not result.summary["warnings"]
 
 
+@pytest.mark.slow
 def test_backwater_from_beyond_the_overlap_is_warned_of(tmp_path):
     keys = straight_valleys(tmp_path, 1, 2)
     with rasterio.open(keys["dtm"], "r+") as file:  # a dam 700 m below the joint, whose pool reaches past it
@@ -97,6 +99,7 @@ def test_backwater_from_beyond_the_overlap_is_warned_of(tmp_path):
     assert 'Raise "overlap_m"' in result.summary["warnings"][-1]
 
 
+@pytest.mark.slow
 def test_only_changed_reaches_run_again_and_a_failed_one_is_reported(tmp_path):
     keys = straight_valleys(tmp_path, 2, 3)
     area, keys["rivers"][1]["area_km2"] = keys["rivers"][1]["area_km2"], None
@@ -111,6 +114,7 @@ def test_only_changed_reaches_run_again_and_a_failed_one_is_reported(tmp_path):
     assert (second["runs_done"], second["runs_kept"], second["runs_failed"]) == (4, 2, 0)
 
 
+@pytest.mark.slow
 def test_a_mosaic_far_larger_than_memory_in_feet(valley, tmp_path):
     keys, foot = valley[0], 0.3048
     with Raster(Path(keys["dtm"])) as dtm:
@@ -131,6 +135,7 @@ def test_a_mosaic_far_larger_than_memory_in_feet(valley, tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_a_crashed_run_stops_no_other_and_a_killed_job_repeats_none(valley, tmp_path):
     job = started(tmp_path, valley[0])
     until(lambda: len(finished_runs(tmp_path)) == 1 and list(tmp_path.glob("out/runs/.unfinished-*")))
@@ -146,6 +151,7 @@ def test_a_crashed_run_stops_no_other_and_a_killed_job_repeats_none(valley, tmp_
     np.testing.assert_array_equal(Result(tmp_path / "out", {}).raster(MAP), valley[1].raster(MAP))
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_map_although_a_worker_is_killed(valley, tmp_path):
     def dask(*words):
         options = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -181,11 +187,13 @@ def test_a_dask_cluster_gives_the_same_map_although_a_worker_is_killed(valley, t
     assert not list(tmp_path.glob("out/runs/.unfinished-*"))
 
 
+@pytest.mark.slow
 def test_a_scheduler_address_that_is_none(valley, tmp_path):
     with pytest.raises(InputError, match='correct "scheduler"'):
         run(tmp_path, "rivernetwork", **valley[0], scheduler="no-such-protocol://127.0.0.1")
 
 
+@pytest.mark.slow
 def test_validate_finds_no_error_where_a_reach_changes_no_flood(valley, tmp_path):
     """A short, steep reach passes each peak as it is. So both sides must give the inflow's own quantiles."""
     hours, peaks = np.arange(-12, 25), {f"{2001 + year}-06-15": 40.0 + 7 * year for year in (3, 0, 5, 1, 4, 2)}

@@ -102,6 +102,7 @@ def test_thin_levee(tmp_path):
 
 
 @pytest.mark.parametrize(("degrees", "size"), [(0, 8), (17, 2.5), (63, 7), (100, 1.3), (135, 0.8), (160, 16)])
+@pytest.mark.slow
 def test_a_levee_at_any_angle_holds_on_any_cell(tmp_path, degrees, size):
     depth, sides = terrain.behind_levee(tmp_path, degrees, size, 1.95)
     assert not depth[sides >= 0].any()
@@ -128,6 +129,7 @@ def test_a_levee_holds_across_changes_of_level(tmp_path):
     assert not depth[y - 256 > (x - 235) * 0.577].any()
 
 
+@pytest.mark.slow
 def test_narrow_channel(tmp_path):
     assert [check for check in terrain.narrow_channel(tmp_path) if not check.passed] == []
 

@@ -31,6 +31,7 @@ def lines(result, name):
 
 
 @pytest.mark.parametrize("degrees", [0, 115, 225])
+@pytest.mark.slow
 def test_from_a_click_beside_the_river_to_normal_depth(tmp_path, record, degrees):
     z, along, down, across = valley(degrees, 720)
     z[:3], z[:, -5:] = np.nan, np.nan
@@ -53,6 +54,7 @@ def quick(tmp_path, record):
     return {"record": record, "dtm": dtm, "point": [60, 300], "cell_size_m": 12, "return_periods": [100]}
 
 
+@pytest.mark.slow
 def test_the_lines_can_be_passed_back_and_a_gauge_can_name_the_record(tmp_path, quick):
     first = run(tmp_path, "floodmap", **quick)
     gauges = [{"point": [0, 0], "record": quick.pop("record")}, {"point": [9000, 0], "record": "absent.csv"}]
@@ -67,6 +69,7 @@ def test_the_lines_can_be_passed_back_and_a_gauge_can_name_the_record(tmp_path, 
 
 
 @pytest.mark.parametrize("culvert", [False, True])
+@pytest.mark.slow
 def test_skipping_limbs_keeps_the_depths_even_of_storage_that_fills_slowly(tmp_path, quick, culvert):
     z, _, down, across = valley(0, 600)
     polder = (np.abs(down) < 200) & (across > 70) & (across < 190)
@@ -111,6 +114,7 @@ def test_real_rivers_are_followed_to_their_outlets(data, case, click, discharge,
     assert reach.inflow().direction @ (outlet - np.array(click)) > 0
 
 
+@pytest.mark.slow
 def test_selinsgrove(data, tmp_path):
     result = run(tmp_path, **case_keys("selinsgrove"))
     assert list(result.summary["peaks_m3s"].values()) == pytest.approx([9388, 16269, 22811], rel=0.005)

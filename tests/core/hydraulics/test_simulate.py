@@ -186,6 +186,7 @@ def test_a_breach_waits_for_the_steady_start(tmp_path, river):
     assert result.summary["volumes_m3"]["initial"] > 400 * 24 * normal_depth(1)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_and_ends_as_a_straight_one(tmp_path, polder):
     keys = {**polder, "duration_s": 4000, "mesh_interval_s": 500, "sections": [[[64, 64], [64, 0]]], "edges": "open"}
     keys["breaches"] = [{"line": [[64, 26], [64, 38]], "invert_m": 0.2, "time_s": 5}]
@@ -234,14 +235,17 @@ def test_bad_input_is_named(tmp_path, river, change, words):
 
 
 @pytest.mark.parametrize("case", [public.ea2, public.ea4, public.ea5])
+@pytest.mark.slow
 def test_public_benchmarks(data, tmp_path, case):
     assert [check for check in case(tmp_path) if not check.passed] == []
 
 
+@pytest.mark.slow
 def test_momentum_carries_water_over_the_hump_of_ea3_as_a_converged_scheme_says(data, tmp_path):
     assert convergence.ea3_converged(tmp_path, sizes=(0.25,))[1].passed
 
 
+@pytest.mark.slow
 def test_flume_and_dam_break_follow_the_measurements(data, tmp_path):
     """docs/validation.md reports the one figure that misses its target, at G6."""
     checks = public.ea6a(tmp_path) + public.malpasset(tmp_path)

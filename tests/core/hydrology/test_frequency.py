@@ -87,10 +87,12 @@ def test_fishkill_creek(data, tmp_path):
     assert given["peaks_m3s"]["100"] / CFS == pytest.approx(11_500, abs=50)
 
 
+@pytest.mark.slow
 def test_every_feh_site(data, tmp_path):
     assert [check for check in hydrology.feh_fits(tmp_path) if not check.passed] == []
 
 
+@pytest.mark.slow
 def test_a_sample_of_feh_sites_warns_of_every_absurd_quantile(data, tmp_path):
     assert [check for check in hydrology.feh_warnings(tmp_path, every=25) if not check.passed] == []
 

@@ -122,6 +122,7 @@ def test_every_pair_of_curves_holds_its_volumes(curve, position):
     assert volume_mismatch(designed(stormy(1, years=6), **keys)[0]) < 0.01
 
 
+@pytest.mark.slow
 def test_public_records_hold_their_volumes(data, tmp_path):
     assert [check for check in record_volumes(tmp_path) if not check.passed] == []
 
@@ -169,6 +170,7 @@ def test_separate_events_give_what_the_whole_record_gives(record, triangles, tmp
     np.testing.assert_allclose(parts.flows(100), whole.flows(100), rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_daily_means_take_their_peaks_from_a_list_or_from_fuller(record, triangles, tmp_path):
     means = triangles.values.reshape(-1, 24).mean(axis=1)
     write_table(tmp_path / "daily.csv", date=np.datetime64("2001-01-01") + np.arange(len(means)), q_m3s=means)
@@ -206,6 +208,7 @@ def test_the_ratios_interval_is_the_bootstraps():
     )
 
 
+@pytest.mark.slow
 def test_job_writes_peaks_at_time_zero_and_names_incomplete_years(record, tmp_path):
     table = pd.read_csv(record)
     table[~table.time.between("2004-03", "2004-09")].to_csv(tmp_path / "holed.csv", index=False)

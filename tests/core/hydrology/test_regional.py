@@ -107,6 +107,7 @@ def test_records_give_theta_and_the_regression_of_volume_on_peak(record, tmp_pat
     assert list(summary["peak_volume"].values()) == pytest.approx([0, 1, 0], abs=0.04)  # the 5 m3/s cut off their feet
 
 
+@pytest.mark.slow
 def test_public_regions(data, tmp_path):
     table = pd.read_csv(data / "annual_maxima/FEH1000_am.csv").groupby("number").am.agg(["mean", "count"])
     table = table[table["count"] >= 10].join(pd.read_csv(data / "annual_maxima/FEH1000_cd.csv", index_col="number"))

@@ -38,6 +38,7 @@ def test_given_parameters_scaled_by_area_give_a_symmetric_bacchi_wave(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_nearest_gauge_is_scaled_to_the_area_in_the_rivers_field(record, tmp_path):
     gauges = [{"point": [9.1, 45], "record": record, "area_km2": 200}, {"point": [9, 45.08], "record": "none.csv"}]
     rivers = [{"line": [[9, 44], [9, 46]], "area_km2": 300}, {"line": [[9.01, 44], [9.01, 46]], "area_km2": 5}]
@@ -84,6 +85,7 @@ def test_a_point_on_a_tributary_keeps_to_it_in_an_accumulation_raster(tmp_path):
         area_at(tmp_path, [9, 45], **keys)
 
 
+@pytest.mark.slow
 def test_the_area_from_a_dem_of_a_roofed_valley(tmp_path, monkeypatch):
     """Between ridges 2 km apart, all ground from the valley's head to a gorge 5 km below drains through that."""
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # compiling pyflwdir takes far longer than this small DEM does

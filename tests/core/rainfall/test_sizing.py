@@ -189,6 +189,7 @@ def test_an_offline_reservoir_leaves_smaller_floods_alone():
     assert passage.flows.tolist() == [0, 40, 0] and not passage.stored.any()
 
 
+@pytest.mark.slow
 def test_the_goerlitz_maxima_are_the_sources_own(data):
     rain = read_rain(data / "rain/goerlitz_5min_utc.csv.gz", RainReading(), Feedback())
     years = complete_years(rain, 1, Feedback())

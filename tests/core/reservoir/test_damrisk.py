@@ -126,6 +126,7 @@ def test_a_release_limit_can_rule_out_every_spillway(tmp_path, record):
     assert summary["shortest_spillway_m"] is None and any("No spillway" in text for text in summary["warnings"])
 
 
+@pytest.mark.slow
 def test_john_martin_dams_design_floods_reach_the_design_level(tmp_path, data):
     keys = {"table": "jmd_resmodel_best_est.csv", "initial_level_m": 3830 * 0.3048, "inputs": data / "reservoir"}
     result = run(tmp_path, "damrisk", record="jmd_por_inflow.csv", year_start_month=10, floods=10_000, **keys)

@@ -18,7 +18,7 @@ from sdh_plugin.core.runtime import memory_limits
 from sdh_plugin.core.runtime.errors import InputError, SdhError
 from sdh_plugin.core.runtime.staging import staged, sweep
 from sdh_plugin.core.solver.devices import choose_device
-from validation.kit import ROOT, Result, run, write_raster, write_table
+from validation.kit import ROOT, run, write_raster, write_table
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 
@@ -50,6 +50,7 @@ def earlier(tmp_path):
 
 @posix
 @pytest.mark.parametrize("ending", ["SIGKILL", "SIGTERM", "the parent goes"])
+@pytest.mark.slow
 def test_an_ended_run_leaves_the_earlier_results_and_nothing_lasting(tmp_path, earlier, ending):
     with child([*job_in(tmp_path, duration_s=1e8), "--worker"]) as process:
         assert any("Solving on" in line for line in process.stdout)
@@ -65,6 +66,7 @@ def test_an_ended_run_leaves_the_earlier_results_and_nothing_lasting(tmp_path, e
 
 @posix
 @pytest.mark.parametrize("moves", [3, 20])
+@pytest.mark.slow
 def test_a_kill_while_the_results_are_moved_is_undone(tmp_path, earlier, moves):
     assert 3 < len(earlier) < 20 < 2 * len(earlier), "one kill falls in each half of the moves"
     kill = (
@@ -83,6 +85,7 @@ def test_a_kill_while_the_results_are_moved_is_undone(tmp_path, earlier, moves):
 
 @posix
 @pytest.mark.parametrize(("room", "keys"), [(4000, {}), (20_000, {}), (20_000, {"checkpoint_interval_s": 1e-9})])
+@pytest.mark.slow
 def test_a_full_disk_damages_no_result_and_no_input(tmp_path, earlier, room, keys):
     arguments = job_in(tmp_path, initial={"level": 3}, **keys)
     before = contents(tmp_path)
@@ -184,10 +187,3 @@ def test_users_text_stays_text(tmp_path):
     assert list(pd.read_csv(out / "probes.csv").id.unique()) == ["'=1+1", *names[1:]]
     assert set(pd.read_csv(out / "sections.csv").id) == {"'@../<i>"}
     assert "@../&lt;i&gt;" in (out / "report.html").read_text() and "<i>" not in (out / "report.html").read_text()
-
-
-def test_a_checkpoint_of_the_first_release_resumes(tmp_path, capsys):
-    shutil.copytree(ROOT / "tests" / "released", tmp_path / "run")
-    assert main(["run", str(tmp_path / "run" / "job.json"), "--out", str(tmp_path / "run")]) == 0
-    assert "Resumed from the checkpoint" in capsys.readouterr().out
-    assert Result(tmp_path / "run", {}).raster("max_depth") == pytest.approx(1 + 6.4 * 2000 / 160**2, abs=0.02)

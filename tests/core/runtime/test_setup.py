@@ -31,6 +31,7 @@ def private(tmp_path, monkeypatch):
     return packages.private_folder()
 
 
+@pytest.mark.slow
 def test_every_device_is_listed_and_meets_the_exact_dam_break(tmp_path):
     summary = run(tmp_path, "checksetup").summary
     assert summary["ready"] and summary["missing"] == []
@@ -55,6 +56,7 @@ def test_a_failed_install_changes_nothing(tmp_path, private):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="hides the drivers from Linux's OpenCL loader")
+@pytest.mark.slow
 def test_with_no_device_it_says_what_to_install_on_each_system(tmp_path):
     (tmp_path / "no drivers").mkdir()
     _, summary = check(tmp_path, OCL_ICD_VENDORS=str(tmp_path / "no drivers"))
@@ -67,6 +69,7 @@ def test_the_packages_are_those_that_pip_installs():
     assert listed == {**packages.REQUIRED, **packages.FOR_FILES, **packages.EXTRAS}
 
 
+@pytest.mark.slow
 def test_the_zip_meets_the_official_repositorys_rules(tmp_path):
     path = build_zip(tmp_path / "plugin.zip")
     with zipfile.ZipFile(path) as archive:

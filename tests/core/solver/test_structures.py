@@ -7,6 +7,7 @@ from validation.kit import Basin, pixel_centres
 
 
 @pytest.mark.parametrize("name", structures.REGIMES)
+@pytest.mark.slow
 def test_textbook_discharge_in_both_directions_without_chatter(tmp_path, name):
     assert [check for check in structures.regime(tmp_path, name) if not check.passed] == []
 
