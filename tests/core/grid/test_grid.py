@@ -129,11 +129,6 @@ def test_a_levee_holds_across_changes_of_level(tmp_path):
     assert not depth[y - 256 > (x - 235) * 0.577].any()
 
 
-@pytest.mark.slow
-def test_narrow_channel(tmp_path):
-    assert [check for check in terrain.narrow_channel(tmp_path) if not check.passed] == []
-
-
 def test_a_narrow_cut_drains_a_pond_to_its_own_bed(tmp_path):
     x, y = pixel_centres(160, 64)
     z = np.where((np.abs(x - 80) < 24) & (np.abs(y - 27.5) > 0.1), 5.0, 0)

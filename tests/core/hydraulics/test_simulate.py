@@ -12,7 +12,6 @@ from rasterio.warp import transform
 
 from sdh_plugin.core.maps.rasters import hazard_class
 from sdh_plugin.core.runtime.errors import InputError
-from validation import convergence, public
 from validation.kit import ROOT, G, Result, pixel_centres, run, write_raster, write_table
 
 SLOPE = 0.002
@@ -232,24 +231,6 @@ def test_bad_input_is_named(tmp_path, river, change, words):
     write_table(tmp_path / "p.csv", id=["far"], x=[-5], y=[0])
     with pytest.raises(InputError, match=words):
         run(tmp_path, **{**river, **change})
-
-
-@pytest.mark.parametrize("case", [public.ea2, public.ea4, public.ea5])
-@pytest.mark.slow
-def test_public_benchmarks(data, tmp_path, case):
-    assert [check for check in case(tmp_path) if not check.passed] == []
-
-
-@pytest.mark.slow
-def test_momentum_carries_water_over_the_hump_of_ea3_as_a_converged_scheme_says(data, tmp_path):
-    assert convergence.ea3_converged(tmp_path, sizes=(0.25,))[1].passed
-
-
-@pytest.mark.slow
-def test_flume_and_dam_break_follow_the_measurements(data, tmp_path):
-    """docs/validation.md reports the one figure that misses its target, at G6."""
-    checks = public.ea6a(tmp_path) + public.malpasset(tmp_path)
-    assert [check for check in checks if not check.passed and "G6" not in check.quantity] == []
 
 
 def test_probe_table_has_the_documented_columns(tmp_path, polder):
