@@ -15,14 +15,19 @@ from .processes import ours
 
 
 def grid_levels(folder: Path) -> list[Check]:
-    """Muncie at 5 m: three levels with local steps against the uniform grid with one step."""
-    name, keys = "Muncie at 5 m", {**case_keys("muncie_white_river"), "cell_size_m": 5.0531}
+    """Muncie at 5 m: three levels with local steps against the uniform grid with one step.
+
+    The target for speed is that of the default tolerance, 1 m.
+    """
+    name = "Muncie at 5 m"
+    keys = {**case_keys("muncie_white_river"), "cell_size_m": 5.0531}
     slow, uniform = ours(folder, **keys, local_steps=False)
     checks = [Check(name, "uniform grid, one step: wall time (s)", slow.seconds)]
     exact = uniform.raster("max_depth")
-    for tolerance, least in ((2, 4), (1, None)):
+    for tolerance, least in ((1, 4), (2, None)):
         quick, mixed = ours(folder, **{**keys, "levels": 3, "refine_tolerance_m": tolerance})
-        depth, case = mixed.raster("max_depth"), f"{name}, three levels, tolerance {tolerance} m"
+        depth = mixed.raster("max_depth")
+        case = f"{name}, three levels, tolerance {tolerance} m"
         checks += [
             Check(case, "wall time (s)", quick.seconds),
             Check(case, "times sooner", slow.seconds / quick.seconds, least=least),
