@@ -10,52 +10,119 @@ from sdh_plugin.core.settings.declare import Features, Settings, Spec, plain
 from sdh_plugin.core.settings.jobfile import JOBS
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
+# The Processing Toolbox's groups, and each job's title there. The algorithms cannot be imported without QGIS.
+GROUPS = {
+    "Flood maps": {
+        "floodmap": "Flood map",
+        "simulate": "Simulate",
+        "buildgrid": "Build grid",
+        "rivernetwork": "River network",
+        "validate": "Validate against history",
+    },
+    "Hydrology": {
+        "frequency": "Flood frequency",
+        "hydrographs": "Design hydrographs",
+        "ungauged": "Ungauged hydrographs",
+        "regional": "Regional analysis",
+    },
+    "Reservoirs": {
+        "routereservoir": "Route through a reservoir",
+        "sizereservoir": "Size a reservoir",
+        "designstorm": "Design storm",
+        "continuous": "Continuous simulation",
+        "damrisk": "Dam risk and spillway length",
+    },
+    "Set-up": {"checksetup": "Check set-up", "sampledata": "Sample data"},
+}
+# The keys that head a job's table. The rest follow as they are declared, the required ones first.
+FIRST_KEYS = {
+    "floodmap": ("dtm", "point", "record", "gauges", "return_periods", "cell_size_m", "manning"),
+    "simulate": ("dtm", "duration_s", "inflows", "discharge", "outflows", "initial"),
+    "validate": ("dtm", "point", "record", "sections"),
+    "routereservoir": ("inflow", "record", "table"),
+}
 INTRODUCTION = """# Reference
 
-Every key of every job. `make reference` writes this page from the declarations in `sdh_plugin/core/settings/`.
+This page lists every setting of every job. A job's main settings come first, and then those that QGIS shows under
+Advanced Parameters. A setting with no default may be left out, unless its description says when it is needed.
+`make reference` writes the page from the declarations in `sdh_plugin/core/settings/`.
 
-In QGIS the algorithm is `sdh:` and the job's name, a parameter is its key in upper case, and `OUTPUT` is the folder.
-A list of objects is a vector layer in any CRS, whose fields are named as the object's keys; a path in a field is
-relative to the layer's file. `MANNING_RASTER`, `INITIAL_VALUE` and `INITIAL_RASTER` pick what `manning` and `initial`
-take as a raster or a number.
+**In a job file,** `job` is the job's name and each setting is given by its key. Paths are relative to the job file.
+
+```json
+{"format": 1, "job": "floodmap", "dtm": "dtm.tif", "point": [500100, 4800497], "record": "gauge.csv"}
+```
+
+**In QGIS,** the algorithm's id is `sdh:` and the job's name, a parameter's name is its key in upper case, and
+`OUTPUT` is the folder for the results. A list of [objects](#objects) is a vector layer in any CRS, whose fields are
+named after the object's keys; a path in a field is relative to the layer's file. A raster for `manning` goes in
+`MANNING_RASTER`, and the number or raster for `initial` goes in `INITIAL_VALUE` or `INITIAL_RASTER`.
+"""
+OBJECTS = """## Objects
+
+These are the points, lines and polygons that jobs take in lists. Elevations and water levels are in metres above the
+DTM's vertical datum, never above the ground.
 """
 
 
+def _default(spec: Spec) -> str:
+    if spec.required:
+        return "required"
+    if spec.default in (None, ()):
+        return ""
+    return f"`{json.dumps(plain(spec.default, Path()))}`"
+
+
 def _row(key: str, spec: Spec) -> str:
-    default = (
-        "required"
-        if spec.required
-        else ""
-        if spec.default in (None, ())
-        else f"`{json.dumps(plain(spec.default, Path()))}`"
-    )
     unit = spec.kind.unit or getattr(getattr(spec.kind, "number", None), "unit", "")
-    return f"| `{key}` | {spec.kind.expects()}{f' ({unit})' if unit else ''} | {default} | {spec.help} |"
+    value = spec.kind.expects() + (f" ({unit})" if unit else "")
+    return f"| `{key}` | {value} | {_default(spec)} | **{spec.label}.** {spec.help} |"
 
 
-def _section(title: str, settings: type[Settings], told: dict[tuple[str, Spec], str]) -> str:
-    """Return a table of the keys that no earlier job has in the same form, and name those that one has."""
-    rows, shared = [], {}
-    for key, spec in settings.specs().items():
-        if (key, spec) in told:
-            shared.setdefault(told[key, spec], []).append(f"`{key}`")
-        else:
-            rows.append(_row(key, spec))
-            told[key, spec] = title
-    notes = "".join(f"\nAs in {job}: {', '.join(keys)}.\n" for job, keys in shared.items())
-    table = "\n".join(["| Key | Value | Default | Meaning |", "|---|---|---|---|", *rows])
-    return f"### {title}\n\n{inspect.cleandoc(settings.__doc__)}\n\n{table}\n{notes}"
+def _table(specs: dict[str, Spec]) -> str:
+    rows = (_row(key, spec) for key, spec in specs.items())
+    return "\n".join(["| Key | Value | Default | Meaning |", "|---|---|---|---|", *rows]) + "\n"
+
+
+def _description(settings: type[Settings]) -> str:
+    return inspect.cleandoc(settings.__doc__ or "") + "\n"
+
+
+def _job_section(name: str, title: str) -> str:
+    """Return a job's description, a table of its main keys, and one of its advanced keys."""
+    declared = JOBS[name].specs()
+    specs = {key: declared[key] for key in (*FIRST_KEYS.get(name, ()), *declared)}
+    parts = [f"### `{name}`\n", f"**{title}.** {_description(JOBS[name])}"]
+    for heading, advanced in (("Main settings", False), ("Advanced settings", True)):
+        if listed := {key: spec for key, spec in specs.items() if spec.advanced == advanced}:
+            parts += [f"#### {heading}\n", _table(listed)]
+    return "\n".join(parts)
+
+
+def _object_section(item: type[Settings]) -> str:
+    return "\n".join([f"### `{item.__name__}`\n", _description(item), _table(item.specs())])
+
+
+def _index(items: list[type[Settings]]) -> str:
+    rows = ["| Group | Contents |", "|---|---|"]
+    for group, titles in GROUPS.items():
+        links = ", ".join(f"[{title}](#{name})" for name, title in titles.items())
+        rows.append(f"| {group} | {links} |")
+    links = ", ".join(f"[{item.__name__}](#{item.__name__.lower()})" for item in items)
+    return "\n".join([*rows, f"| Objects | {links} |"]) + "\n"
 
 
 def text() -> str:
     """Return the page."""
-    told: dict[tuple[str, Spec], str] = {}
-    order = sorted(JOBS, key=lambda name: (name == "sampledata", len(JOBS[name].specs())))
-    jobs = [_section(f"`{name}`", JOBS[name], told) for name in order]
-    items = {spec.kind.item: None for _, spec in told if isinstance(spec.kind, Features)}
-    return "\n".join(
-        [INTRODUCTION, "## Jobs\n", *jobs, "## Objects\n", *(_section(f"`{i.__name__}`", i, {}) for i in items)]
-    )
+    if unlisted := set(JOBS).difference(*GROUPS.values()):
+        raise ValueError(f"Add {', '.join(sorted(unlisted))} to GROUPS in scripts/reference.py.")
+    kinds = [spec.kind for job in JOBS.values() for spec in job.specs().values()]
+    items = sorted({kind.item for kind in kinds if isinstance(kind, Features)}, key=lambda item: item.__name__)
+    parts = [INTRODUCTION, _index(items)]
+    for group, titles in GROUPS.items():
+        parts.append(f"## {group}\n")
+        parts += [_job_section(name, title) for name, title in titles.items()]
+    return "\n".join([*parts, OBJECTS, *map(_object_section, items)])
 
 
 if __name__ == "__main__":

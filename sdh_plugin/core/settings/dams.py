@@ -16,76 +16,117 @@ FEWEST_ABOVE = 10  # synthetic floods above the rarest level that is asked for
 
 @dataclass(frozen=True)
 class DamRisk(Reservoir, Reading):
-    """Put a return period on a reservoir's water level and release (Mediero et al. 2010).
+    """Find the return periods of a reservoir's water level and release (Mediero et al. 2010).
 
-    Each year's largest flood is separated from the inflow record. A GEV distribution gives 100,000 synthetic peaks, a
-    regression with its scatter gives their volumes, and each takes the shape of the observed flood that is most like
-    it. All are routed from the same level, through outlets without gates.
+    Each year's largest flood is extracted from the inflow record. By default, 100,000 synthetic peaks are drawn from a
+    GEV distribution. A regression of volume on peak, with its scatter, gives each a volume, and each takes the shape of
+    the observed flood that is most like it. All are routed from the same initial level, through ungated outlets.
 
-    A return period then belongs to a curve of peaks and volumes, not to one flood; five hydrographs along it are
-    written. Given spillway lengths and a limit, it finds the shortest spillway that keeps the limit.
+    Many combinations of peak and volume raise the reservoir to the same level, so a return period belongs to a curve of
+    them, not to one flood. Five hydrographs along that curve are written. Given several spillway lengths and a limit on
+    the level or release, the job finds the shortest spillway that meets the limit.
     """
 
-    record: Path = setting(RECORD, "Inflow record", "A daily or finer series of at least ten years.", required=True)
+    record: Path = setting(
+        RECORD,
+        "Inflow record",
+        "The inflow to the reservoir: a series of at least ten years, with a step of a day or less.",
+        required=True,
+    )
     area_km2: float | None = setting(
-        AREA, "Catchment area", "With it, daily means are raised to peaks by Fuller's formula."
+        AREA,
+        "Catchment area",
+        "If the record holds daily means, this area is used to estimate instantaneous peaks from them by Fuller's "
+        "formula.",
     )
     year_start_month: int = first_month()
     return_periods: tuple[float, ...] = return_periods(
-        "Each gets a level and a curve.", (5.0, 10.0, 50.0, 100.0, 500.0, 1000.0)
+        "Each gets a water level, and a curve of the peaks and volumes that reach that level.",
+        (5.0, 10.0, 50.0, 100.0, 500.0, 1000.0),
     )
     design_period: float = setting(
-        RETURN_PERIOD, "Design return period", "Of the design hydrographs and the limits.", 1000.0
+        RETURN_PERIOD,
+        "Design return period",
+        "The return period for which the design hydrographs are made and the limits are checked.",
+        1000.0,
     )
     initial_level_m: float | None = setting(
         HEIGHT,
         "Initial level",
-        "The top of the conservation pool. Without it, the spillway's crest, or else the highest level without "
-        "outflow.",
+        "The elevation of the water surface when each flood starts, usually the top of the conservation pool. Without "
+        "it, the spillway's crest, or else the highest level with no outflow.",
     )
-    level_limit_m: float | None = setting(HEIGHT, "Level limit", "The level that the design flood must not pass.")
-    release_limit_m3s: float | None = setting(Number("m3/s", 0), "Release limit", "The release that it must not pass.")
+    level_limit_m: float | None = setting(
+        HEIGHT, "Level limit", "The highest elevation that the water may reach at the design return period."
+    )
+    release_limit_m3s: float | None = setting(
+        Number("m3/s", 0), "Release limit", "The largest outflow that is allowed at the design return period."
+    )
     spillway_lengths_m: tuple[float, ...] = setting(
-        Numbers(SIZE, "m"), "Spillway lengths to try", "The shortest that keeps the limits is chosen.", ()
+        Numbers(SIZE, "m"),
+        "Spillway lengths to try",
+        "Crest lengths to compare. The shortest that meets the limits is chosen.",
+        (),
     )
     distribution: str = setting(
         Choice(("gev", "gumbel", "glo", "ln2", "ln3", "lp3")),
         "Distribution",
-        "Of peaks and of volumes.",
+        "The distribution that is fitted to the annual peaks, and to their volumes.",
         "gev",
         advanced=True,
     )
     regional_skewness: float | None = setting(
-        L_SKEWNESS, "Regional L-skewness of the peaks", "Replaces the sample's own.", advanced=True
+        L_SKEWNESS,
+        "Regional L-skewness of the peaks",
+        "An L-skewness from a regional study, used in place of that of the record's own peaks.",
+        advanced=True,
     )
     regional_volume_skewness: float | None = setting(
         L_SKEWNESS,
         "Regional L-skewness of the volumes",
-        "For the curve that the synthetic volumes are checked by.",
+        "An L-skewness from a regional study, for the distribution of volumes that the synthetic volumes are checked "
+        "against.",
         advanced=True,
     )
     regional_a: float | None = setting(
-        Number("", -2, 2), "Regional intercept", "a in log10(V / mean V) = a + b log10(Q / mean Q).", advanced=True
+        Number("", -2, 2),
+        "Regional intercept",
+        "The intercept a of a regional regression of volume on peak, log10(V / mean V) = a + b log10(Q / mean Q). "
+        "Regional analysis gives it.",
+        advanced=True,
     )
-    regional_b: float | None = setting(Number("", 0, 3), "Regional slope", "b in that regression.", advanced=True)
+    regional_b: float | None = setting(
+        Number("", 0, 3), "Regional slope", "The slope b of the regional regression of volume on peak.", advanced=True
+    )
     regional_sigma: float | None = setting(
         Number("", 0, 1),
         "Regional scatter",
-        "Its residuals' deviation. The three replace the local regression.",
+        "The standard deviation of that regression's residuals. Given together, `regional_a`, `regional_b` and this "
+        "replace the regression on the record's own floods.",
         advanced=True,
     )
     flood_rise: float = setting(
-        Number("%", 1, 500), "Rise that starts a flood", "Of the discharge, within a day.", 20.0, advanced=True
+        Number("%", 1, 500),
+        "Rise that starts a flood",
+        "A flood is taken to start where the discharge rises by this much within a day.",
+        20.0,
+        advanced=True,
     )
     recession_per_h: float = setting(
         Number("1/h", 1e-4, 1),
         "Recession that ends a flood",
-        "k in the base flow's fall, exp(-k t).",
+        "The recession constant k of the base flow, which falls as exp(-k t). A flood is taken to end where the "
+        "discharge falls no faster than that.",
         0.0063,
         advanced=True,
     )
     floods: int = setting(
-        Number("", 1000, 5_000_000, whole=True), "Synthetic floods", "Each stands for a year.", 100_000, advanced=True
+        Number("", 1000, 5_000_000, whole=True),
+        "Synthetic floods",
+        "The number of floods to generate and route. Each stands for one year, and at least ten times the longest "
+        "return period are needed.",
+        100_000,
+        advanced=True,
     )
     seed: int = seed()
 

@@ -1,4 +1,4 @@
-"""The things that users draw on the map. Heights are in metres on the DTM's datum."""
+"""The things that users draw on the map. Elevations are in metres above the DTM's datum."""
 
 from __future__ import annotations
 
@@ -17,15 +17,16 @@ RETURN_PERIOD = Number("years", 1.01, 100_000)
 
 
 def _weir_coefficient(what: str) -> Any:
-    return setting(Number("m^0.5/s", 0.1, 2.4), "Coefficient", f"C in Q = C L H^1.5 for flow over the {what}.", 1.7)
+    help = f"The coefficient C in Q = C L H^1.5 for flow over the {what}. 1.7 suits a broad crest."
+    return setting(Number("m^0.5/s", 0.1, 2.4), "Weir coefficient", help, 1.7)
 
 
 @dataclass(frozen=True)
 class NamedLine(Settings):
     """A line with a name."""
 
-    line: Parts = setting(Geometry("line"), "Line", "Where it lies.", required=True)
-    name: str | None = setting(Text(), "Name", "Its name in messages and results.")
+    line: Parts = setting(Geometry("line"), "Line", "The vertices of the line.", required=True)
+    name: str | None = setting(Text(), "Name", "A name for it in messages and results. Without it, it is numbered.")
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,10 @@ class Area(Settings):
     """A polygon."""
 
     polygon: Parts = setting(
-        Geometry("polygon"), "Polygon", "Its outline. A ring inside another is a hole.", required=True
+        Geometry("polygon"),
+        "Polygon",
+        "The vertices of the outline. A ring inside another ring is a hole.",
+        required=True,
     )
 
 
@@ -41,10 +45,15 @@ class Area(Settings):
 class Gauge(Settings):
     """A gauging station."""
 
-    point: tuple[float, float] = setting(Geometry("point"), "Point", "Where it stands.", required=True)
-    record: str = setting(Text(), "Record", "Its record's path. Only the chosen gauge's must exist.", required=True)
-    name: str | None = setting(Text(), "Name", "Its name in the log.")
-    area_km2: float | None = setting(AREA, "Area", "The area that drains to it.")
+    point: tuple[float, float] = setting(Geometry("point"), "Point", "The position of the gauge.", required=True)
+    record: str = setting(
+        Text(),
+        "Record",
+        "The path of the gauge's discharge record. Only the records that are used must exist.",
+        required=True,
+    )
+    name: str | None = setting(Text(), "Name", "A name for the gauge in the log.")
+    area_km2: float | None = setting(AREA, "Catchment area", "The area of the catchment upstream of the gauge.")
 
     @classmethod
     def parse(cls, values: Any, folder: Path) -> Any:
@@ -56,35 +65,54 @@ class Gauge(Settings):
 class River(NamedLine):
     """A river's centre line. Lines that touch are joined."""
 
-    area_km2: float | None = setting(AREA, "Area", "The area that drains to it.")
+    area_km2: float | None = setting(
+        AREA, "Catchment area", "The area of the catchment that drains to this stretch of river."
+    )
 
 
 @dataclass(frozen=True)
 class Inflow(NamedLine):
-    """Water enters along this line. On the edge of the terrain it enters with its momentum."""
+    """A line along which water enters the model. On the edge of the terrain it enters with its momentum."""
 
     discharge: float | Path | None = setting(
         NumberOrFile(Number("m3/s", 0), File("CSV file")),
         "Discharge",
-        "A constant, a table `time_s,discharge_m3s`, or a `hydrographs.csv`. "
-        "In `floodmap`, the line that has none carries the design hydrograph.",
+        "The discharge through the whole line: a constant, a CSV file with the columns `time_s,discharge_m3s`, or a "
+        "`hydrographs.csv`. In `floodmap`, the line that has no discharge carries the design hydrograph.",
     )
     return_period: float | None = setting(
-        RETURN_PERIOD, "Return period", "Which hydrograph of a `hydrographs.csv`. In `floodmap`, each run's own."
+        RETURN_PERIOD,
+        "Return period",
+        "Which hydrograph to take from a `hydrographs.csv`. Without it, `floodmap` takes that of the flood that it is "
+        "running.",
     )
 
 
 @dataclass(frozen=True)
 class Outflow(NamedLine):
-    """Water leaves over this line: freely, or under one of `level`, `slope` and `rating`."""
+    """A line over which water leaves the model.
+
+    Give one of `level`, `slope` and `rating`. With none, the line is a free outfall, which draws the water down to
+    critical depth.
+    """
 
     level: float | Path | None = setting(
         NumberOrFile(HEIGHT, File("CSV file")),
-        "Level",
-        "A constant, or a table `time_s,level_m`. Water can also enter.",
+        "Water level",
+        "The water level held at the line, as an elevation above the DTM's datum: a constant, or a CSV file with the "
+        "columns `time_s,level_m`. Water can also enter here.",
     )
-    slope: float | None = setting(Number("m/m", 1e-7, 1), "Slope", "The slope at which water leaves at normal depth.")
-    rating: Path | None = setting(File("CSV file"), "Rating", "A table `level_m,discharge_m3s`.")
+    slope: float | None = setting(
+        Number("m/m", 1e-7, 1),
+        "Slope",
+        "Water leaves at the normal depth for this slope, which is usually that of the river bed.",
+    )
+    rating: Path | None = setting(
+        File("CSV file"),
+        "Rating curve",
+        "A CSV file with the columns `level_m,discharge_m3s`. Its levels are elevations above the DTM's datum, not "
+        "gauge readings.",
+    )
 
     def check(self) -> None:
         if len(self.given("level", "slope", "rating")) > 1:
@@ -93,27 +121,45 @@ class Outflow(NamedLine):
 
 @dataclass(frozen=True)
 class Section(NamedLine):
-    """Discharge is read through this line. It is positive when the line runs from the left bank to the right."""
+    """A cross-section through which the discharge is recorded. It has no effect on the flow.
+
+    Draw it from the left bank to the right, looking downstream, for downstream flow to count as positive.
+    """
 
 
 @dataclass(frozen=True)
 class Breakline(NamedLine):
-    """A crest that the DTM lacks. Ground that is already higher stays."""
+    """The crest of a wall or levee that the DTM lacks.
 
-    crest_m: float | None = setting(HEIGHT, "Crest", "Its height. Without it, the vertices' own heights are used.")
+    The pixels under the line are raised to the crest. Ground that is already higher is left as it is.
+    """
+
+    crest_m: float | None = setting(
+        HEIGHT,
+        "Crest elevation",
+        "The elevation of the crest above the DTM's datum, not its height above the ground. Without it, the Z values "
+        "of the line's vertices are used.",
+    )
 
     def check(self) -> None:
         if self.crest_m is None and any(len(vertex) < 3 for part in self.line for vertex in part):
-            raise WrongValueError('give "crest_m", or a height for every vertex.')
+            raise WrongValueError('give "crest_m", or an elevation for every vertex.')
 
 
 @dataclass(frozen=True)
 class TerrainEdit(Area):
-    """Ground to change, in the order listed: a building, or a bed that the survey missed. Give one of the three."""
+    """An area whose ground is changed, such as a building, or a river bed that the survey missed.
 
-    raise_m: float | None = setting(Number("m", 0), "Raise", "Raise the ground by this much.")
-    lower_m: float | None = setting(Number("m", 0), "Lower", "Lower the ground by this much.")
-    level_m: float | None = setting(HEIGHT, "Level", "Set the ground to this height, also where the DTM has no data.")
+    Give one of `raise_m`, `lower_m` and `level_m`. Edits are applied in the order in which they are listed.
+    """
+
+    raise_m: float | None = setting(Number("m", 0), "Raise by", "Raise every pixel in the area by this amount.")
+    lower_m: float | None = setting(Number("m", 0), "Lower by", "Lower every pixel in the area by this amount.")
+    level_m: float | None = setting(
+        HEIGHT,
+        "New elevation",
+        "Set the ground to this elevation above the DTM's datum, also where the DTM has no data.",
+    )
 
     def check(self) -> None:
         self.need_one_of("raise_m", "lower_m", "level_m")
@@ -121,16 +167,21 @@ class TerrainEdit(Area):
 
 @dataclass(frozen=True)
 class ManningZone(Area):
-    """An area with a roughness of its own. A later zone covers an earlier one."""
+    """An area with its own roughness. Where zones overlap, the later one counts."""
 
-    manning: float = setting(MANNING, "Manning's n", "The zone's roughness.", required=True)
+    manning: float = setting(MANNING, "Manning's n", "Manning's roughness coefficient inside the zone.", required=True)
 
 
 @dataclass(frozen=True)
 class Weir(NamedLine):
     """A weir, drawn along its crest."""
 
-    crest_m: float = setting(HEIGHT, "Crest", "Its height.", required=True)
+    crest_m: float = setting(
+        HEIGHT,
+        "Crest elevation",
+        "The elevation of the crest above the DTM's datum, not its height above the ground.",
+        required=True,
+    )
     coefficient: float = _weir_coefficient("crest")
 
 
@@ -138,8 +189,18 @@ class Weir(NamedLine):
 class Bridge(NamedLine):
     """A bridge, drawn along its deck from bank to bank."""
 
-    soffit_m: float = setting(HEIGHT, "Soffit", "The height of the deck's underside.", required=True)
-    deck_m: float = setting(HEIGHT, "Deck", "The height at which water runs over it.", required=True)
+    soffit_m: float = setting(
+        HEIGHT,
+        "Soffit elevation",
+        "The elevation of the deck's underside above the DTM's datum, not its clearance above the bed.",
+        required=True,
+    )
+    deck_m: float = setting(
+        HEIGHT,
+        "Deck elevation",
+        "The elevation above the DTM's datum at which water starts to flow over the bridge.",
+        required=True,
+    )
     coefficient: float = _weir_coefficient("deck")
 
     def check(self) -> None:
@@ -151,14 +212,33 @@ class Bridge(NamedLine):
 class Culvert(NamedLine):
     """A culvert, drawn from its inlet to its outlet. Give a diameter, or a width and a height."""
 
-    diameter_m: float | None = setting(Number("m", 0.01), "Diameter", "Of a round barrel.")
-    width_m: float | None = setting(Number("m", 0.01), "Width", "Of a box barrel.")
-    height_m: float | None = setting(Number("m", 0.01), "Height", "Of a box barrel.")
-    barrels: int = setting(Number("", 1, 100, whole=True), "Barrels", "How many lie side by side.", 1)
-    inlet_m: float | None = setting(HEIGHT, "Inlet invert", "Without it, the ground at the line's start.")
-    outlet_m: float | None = setting(HEIGHT, "Outlet invert", "Without it, the ground at the line's end.")
-    manning: float = setting(MANNING, "Manning's n", "The barrel's roughness.", 0.013)
-    entry_loss: float = setting(Number("", 0, 2), "Entry loss", "In velocity heads.", 0.5)
+    diameter_m: float | None = setting(Number("m", 0.01), "Diameter", "The inside diameter of a circular barrel.")
+    width_m: float | None = setting(Number("m", 0.01), "Width", "The inside width of one box barrel.")
+    height_m: float | None = setting(
+        Number("m", 0.01), "Height", "The inside height of a box barrel, from its floor to its roof."
+    )
+    barrels: int = setting(
+        Number("", 1, 100, whole=True), "Barrels", "The number of identical barrels side by side.", 1
+    )
+    inlet_m: float | None = setting(
+        HEIGHT,
+        "Inlet invert elevation",
+        "The elevation of the barrel's floor at the inlet, above the DTM's datum. Without it, that of the ground at "
+        "the line's start.",
+    )
+    outlet_m: float | None = setting(
+        HEIGHT,
+        "Outlet invert elevation",
+        "The elevation of the barrel's floor at the outlet, above the DTM's datum. Without it, that of the ground at "
+        "the line's end.",
+    )
+    manning: float = setting(MANNING, "Manning's n", "Manning's roughness coefficient of the barrel.", 0.013)
+    entry_loss: float = setting(
+        Number("", 0, 2),
+        "Entry loss coefficient",
+        "The head lost at the entrance, as a multiple of the velocity head in the barrel.",
+        0.5,
+    )
 
     def check(self) -> None:
         if self.given("diameter_m", "width_m", "height_m") not in (["diameter_m"], ["width_m", "height_m"]):
@@ -167,12 +247,30 @@ class Culvert(NamedLine):
 
 @dataclass(frozen=True)
 class Breach(NamedLine):
-    """A stretch of levee that fails at once, drawn along its crest. Give a time or a water level."""
+    """A stretch of levee that fails instantly, drawn along its crest. Give either a time or a water level."""
 
-    invert_m: float = setting(HEIGHT, "Invert", "The height that the levee is cut down to.", required=True)
-    time_s: float | None = setting(Number("s"), "Time", "When it opens. In `floodmap`, counted from the inflow's peak.")
-    level_m: float | None = setting(HEIGHT, "Water level", "It opens when the water beside it reaches this level.")
-    base_width_m: float = setting(Number("m", 0.01), "Base width", "How wide a strip, across the levee, is cut.", 30.0)
+    invert_m: float = setting(
+        HEIGHT,
+        "Invert elevation",
+        "The elevation above the DTM's datum to which the levee is cut down, not the depth of the cut.",
+        required=True,
+    )
+    time_s: float | None = setting(
+        Number("s"),
+        "Time",
+        "The time at which the breach opens. In `floodmap` it counts from the inflow's peak, so a negative time is "
+        "before the peak.",
+    )
+    level_m: float | None = setting(
+        HEIGHT, "Water level", "The breach opens when the water beside it reaches this elevation above the DTM's datum."
+    )
+    base_width_m: float = setting(
+        Number("m", 0.01),
+        "Base width",
+        "The width of the strip that is cut, measured across the levee. It should cover the levee from toe to toe. "
+        "The length of the line is the length of the gap.",
+        30.0,
+    )
 
     def check(self) -> None:
         self.need_one_of("time_s", "level_m")

@@ -16,32 +16,45 @@ UNGAUGED_KEYS = ("regional_model", "discharge_grid", "site_area_km2")
 
 
 def _scheduler() -> Any:
-    help = "The address of a Dask scheduler whose workers share the output folder. Without it, this computer runs all."
+    help = (
+        "To spread the runs over a cluster, the address of a Dask scheduler whose workers share the input files and "
+        "the output folder. Without it, this computer does all the runs."
+    )
     return setting(Text(), "Dask scheduler", help, advanced=True)
 
 
 @dataclass(frozen=True)
 class ReachSettings(Hydraulics):
-    """A river that is found from a point on it."""
+    """A 2D run on a reach of river that is found from a point on it."""
 
     point: tuple[float, float] = setting(
-        Geometry("point"), "River point", "On or near the river, upstream of the area to map.", required=True
+        Geometry("point"),
+        "River point",
+        "A point on or near the river. The flood enters here, so put it upstream of the area that you want mapped.",
+        required=True,
     )
     inflows: tuple[Inflow, ...] = setting(
         Features(Inflow),
         "Inflow lines",
-        "A line without a discharge replaces the one laid at the river point. Those with one are tributaries.",
+        "A line without a discharge replaces the automatic inflow line at the river point, and carries the flood. "
+        "Lines with a discharge are tributaries.",
         (),
         advanced=True,
     )
     outflows: tuple[Outflow, ...] = setting(
-        Features(Outflow), "Outflow lines", "These replace the one laid where the river leaves.", (), advanced=True
+        Features(Outflow),
+        "Outflow lines",
+        "Lines that replace the automatic outflow line, where the river leaves the DTM. They also settle the "
+        "direction of flow.",
+        (),
+        advanced=True,
     )
-    refine_tolerance_m: float = refine_tolerance(0.5, " Only ground within reach of the flood counts.")
+    refine_tolerance_m: float = refine_tolerance(0.5, " Only ground that the flood may reach counts.")
     skip_limbs: bool = setting(
         Flag(),
         "Skip what cannot change the depths",
-        "Leave out the parts of each hydrograph that cannot change the greatest depths. The report says which.",
+        "Save time by leaving out the early rising limb and the late falling limb of each hydrograph, where they "
+        "cannot change the maximum depths. The report says which hours were routed.",
         True,
         advanced=True,
     )
@@ -54,10 +67,10 @@ class ReachSettings(Hydraulics):
 
 @dataclass(frozen=True)
 class FloodMap(ReachSettings, Sources):
-    """Map the greatest depth of each design flood, from a discharge record, a DTM and a point on the river.
+    """Map the maximum depth of each design flood, from a discharge record, a DTM and a point on the river.
 
-    The flood enters on a line across the valley at the point, and leaves where the river leaves the DTM. For a river
-    with no gauge, the sources of Ungauged hydrographs stand under Advanced.
+    The flood enters along a line across the valley at the point, and leaves where the river leaves the DTM. For a river
+    with no gauge, give one of the sources of Ungauged hydrographs, which are among the advanced settings.
     """
 
     advanced_keys = (*UNGAUGED_KEYS, "peaks", "area_km2")
@@ -65,7 +78,8 @@ class FloodMap(ReachSettings, Sources):
     all_maps: bool = setting(
         Flag(),
         "Speed, hazard and timing too",
-        "Write every map that `simulate` does. These can peak at any time, so the whole hydrographs are routed.",
+        "Also map speed, depth x speed, Froude number, hazard class, arrival time and time of peak. These can depend "
+        "on any part of the flood, so the whole hydrographs are routed, which takes longer.",
         False,
     )
 
@@ -76,11 +90,11 @@ class FloodMap(ReachSettings, Sources):
 
 @dataclass(frozen=True)
 class Validate(ReachSettings, Hydrographs):
-    """Check the design hydrographs against history, by routing both through the same 2D model.
+    """Check the design hydrographs against the recorded floods, by routing both through the same 2D model.
 
-    Every year's largest flood is routed, with any others that come close to it. At each section, a distribution fitted
-    to the routed annual maxima is compared with the routed design peaks. Finished runs are kept, so a second start
-    into the same folder does only what is missing.
+    Every year's largest flood is routed, and any others that come close to it. At each section, a distribution is
+    fitted to the routed annual maxima, and its quantiles are compared with the routed design peaks. Finished runs are
+    kept, so running the job again into the same folder does only what is missing or has changed.
     """
 
     hidden = (
@@ -90,22 +104,27 @@ class Validate(ReachSettings, Hydrographs):
     )
 
     return_periods: tuple[float, ...] = return_periods(
-        "Each is routed.", (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0)
+        "A design hydrograph is routed for each, and compared with the recorded floods.",
+        (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0),
     )
     sections: tuple[Section, ...] = setting(
-        Features(Section), "Sections", "Lines at which to compare. Each outflow is one too.", ()
+        Features(Section),
+        "Sections",
+        "Cross-sections at which the peak discharges are compared. They are also compared at each outflow.",
+        (),
     )
     discharge_factor: float = setting(
         Number("", 1e-4, 1e4),
         "Scale the record by",
-        "For a record that is borrowed from another river.",
+        "A factor on every discharge in the record, for a record that is borrowed from another river.",
         1.0,
         advanced=True,
     )
     close_share: float = setting(
         Number("", 0.1, 1),
-        "Close floods",
-        "Any flood that has this share of the peak, or of the volume, of its year's largest is routed too.",
+        "Share for close floods",
+        "Besides each year's largest flood, any flood is routed that reaches this fraction of the year's largest peak "
+        "or volume, since it may be the larger one downstream.",
         0.9,
         advanced=True,
     )
@@ -122,9 +141,10 @@ class Validate(ReachSettings, Hydrographs):
 class RiverNetwork(ReachSettings, Sources):
     """Map the design floods of a whole river network.
 
-    The rivers are cut into reaches. Each gets its own hydrographs, from a source as in Ungauged hydrographs, and a 2D
-    run on a strip of the DTM that overlaps its neighbours'. The runs are merged into one map for each return period.
-    Finished runs are kept, so a second start into the same folder does only what is missing or has changed.
+    The rivers are cut into reaches. Each reach gets its own hydrographs, from any source of Ungauged hydrographs, and
+    its own 2D run on a strip of the DTM that overlaps those of its neighbours. The runs are merged into one map for
+    each return period. Finished runs are kept, so running the job again into the same folder does only what is missing
+    or has changed.
     """
 
     hidden = (
@@ -136,25 +156,28 @@ class RiverNetwork(ReachSettings, Sources):
     rivers: tuple[River, ...] = setting(
         Features(River),
         "Rivers",
-        "Centre lines, drawn in either direction, best with a field `area_km2`.",
+        "The centre lines of the rivers, drawn in either direction. Give each its catchment area in a field "
+        "`area_km2` if you can.",
         required=True,
     )
     spacing_m: float = setting(
         Number("m", 50),
         "Longest reach",
-        "Reaches are between half of this and this long, where the river allows.",
+        "The greatest length of a reach. Where the river allows, each reach is at least half this long.",
         10_000.0,
     )
     width_m: float = setting(
         Number("m", 10),
         "Width on each side",
-        "How far from the river the terrain is used. Beyond it is a wall.",
+        "How far the model extends on each side of the river. Its sides are walls, so make it wider than the largest "
+        "flood.",
         2000.0,
     )
     overlap_m: float | None = setting(
         Number("m", 10),
         "Overlap",
-        "How far above its reach a run starts. It ends twice as far below. Without it, a quarter of `spacing_m`.",
+        "How far upstream of its reach each run starts. It ends twice as far downstream. Raise it on a flat river, "
+        "where backwater reaches far. Without it, a quarter of `spacing_m`.",
         advanced=True,
     )
     scheduler: str | None = _scheduler()

@@ -10,52 +10,75 @@ from . import features as f
 from .declare import Features, Settings, setting
 from .kinds import Choice, File, Flag, Initial, Number, NumberOrFile, Start, Text, WrongValueError
 
-DTM_HELP = "Ground heights. All coordinates are in its CRS. Degrees and feet are converted."
+DTM_HELP = (
+    "The digital terrain model: a raster of ground elevations, which should include the river bed. It may be in "
+    "degrees or feet. Coordinates in a job file are in its CRS."
+)
 
 
 def _levels(default: int | None, more: str = "") -> Any:
-    help = f"How many cell sizes, each twice the last. 1 is a uniform grid.{more}"
+    help = f"The number of cell sizes in the grid, each twice the one before. 1 gives a uniform grid.{more}"
     return setting(Number("", 1, 5, whole=True), "Grid levels", help, default)
 
 
 def refine_tolerance(default: float, more: str = "") -> Any:
     """Declare the tolerance with a job's own default."""
-    help = f"A block is split where a bank, embankment or channel stands out of its cells by more than this.{more}"
+    help = (
+        "Smaller cells are used where a bank, an embankment or a channel departs from the larger cells' smooth ground "
+        f"by more than this. A lower value refines more of the grid.{more}"
+    )
     return setting(Number("m", 0.001), "Refinement tolerance", help, default, advanced=True)
 
 
 @dataclass(frozen=True)
 class BuildGrid(Settings):
-    """Lay a Block-Uniform Quadtree over a DTM, to look at and to reuse."""
+    """Build the 2D model's grid over a DTM, to inspect it or to reuse it in Simulate.
+
+    The grid is a Block-Uniform Quadtree: blocks of 16 x 16 cells, with small cells where the terrain has banks,
+    embankments or channels, and larger ones where it is smooth.
+    """
 
     dtm: Path = setting(File("raster"), "DTM", DTM_HELP, required=True)
     cell_size_m: float | None = setting(
         Number("m", 0.001),
         "Finest cell size",
-        "Without it, a multiple of the DTM's pixel that gives an answer in minutes. The log says which.",
+        "The side of the smallest cells. Halving it makes a run about eight times as long. Without it, a multiple of "
+        "the DTM's pixel size is chosen that gives an answer in minutes, and the log says which.",
     )
     levels: int = _levels(3)
     refine: tuple[f.Area, ...] = setting(
-        Features(f.Area), "Refinement areas", "Areas that get the finest cells.", (), advanced=True
+        Features(f.Area),
+        "Refinement areas",
+        "Polygons that get the finest cells whatever their terrain, such as a town.",
+        (),
+        advanced=True,
     )
     refine_tolerance_m: float = refine_tolerance(1.0)
     breaklines: tuple[f.Breakline, ...] = setting(
-        Features(f.Breakline), "Breaklines", "Crests to add to the DTM.", (), advanced=True
+        Features(f.Breakline),
+        "Breaklines",
+        "Lines along walls or levees that the DTM lacks. The DTM is raised to their crest elevation.",
+        (),
+        advanced=True,
     )
     terrain_edits: tuple[f.TerrainEdit, ...] = setting(
-        Features(f.TerrainEdit), "Terrain edits", "Areas of the DTM to raise, lower or set.", (), advanced=True
+        Features(f.TerrainEdit),
+        "Terrain edits",
+        "Polygons in which the ground is raised, lowered or set to an elevation. The DTM's file is not changed.",
+        (),
+        advanced=True,
     )
     dtm_height_unit: str | None = setting(
         Choice(("m", "ft", "us-ft")),
-        "Unit of the DTM's heights",
-        "Without it, the unit that the file states, or else metres. A DTM in a CRS in feet that states none needs it. "
-        "All other heights, given or written, are in metres.",
+        "Unit of the DTM's elevations",
+        "Without it, the unit that the file states is used, or else metres. It is required if the CRS is in feet and "
+        "the file states no unit. All other elevations, in the settings and in the results, are in metres.",
         advanced=True,
     )
     fill_holes: bool = setting(
         Flag(),
         "Fill holes in the DTM",
-        "Interpolate over gaps that have terrain all round them. Otherwise they are walls.",
+        "Interpolate the ground across NoData gaps that have terrain all round them. Otherwise such gaps act as walls.",
         False,
         advanced=True,
     )
@@ -63,63 +86,133 @@ class BuildGrid(Settings):
 
 @dataclass(frozen=True)
 class Hydraulics(BuildGrid):
-    """What every 2D run can be told."""
+    """The settings that all 2D runs share."""
 
     manning: float | Path = setting(
-        NumberOrFile(f.MANNING, File("raster")), "Manning's n", "The roughness. A raster may be in any CRS.", 0.035
+        NumberOrFile(f.MANNING, File("raster")),
+        "Manning's n",
+        "Manning's roughness coefficient: one value for the whole terrain, or a raster of values in any CRS.",
+        0.035,
     )
     land_cover: Path | None = setting(
-        File("raster"), "Land cover", "Classes, in any CRS. Where it has data, it replaces `manning`.", advanced=True
+        File("raster"),
+        "Land cover",
+        "A raster of land-cover classes, in any CRS, which `land_cover_table` turns into roughness. Where it has "
+        "data, it replaces `manning`.",
+        advanced=True,
     )
     land_cover_table: Path | None = setting(
         File("CSV file", from_layer=True),
         "Land-cover table",
-        "`class,manning` for every class on the terrain.",
+        "A table with the columns `class,manning`. It must give Manning's n for every class of `land_cover` that "
+        "occurs on the terrain.",
         advanced=True,
     )
     manning_zones: tuple[f.ManningZone, ...] = setting(
-        Features(f.ManningZone), "Roughness zones", "These replace `manning` and `land_cover`.", (), advanced=True
+        Features(f.ManningZone),
+        "Roughness zones",
+        "Polygons with their own Manning's n. Inside them it replaces `manning` and `land_cover`.",
+        (),
+        advanced=True,
     )
-    inflows: tuple[f.Inflow, ...] = setting(Features(f.Inflow), "Inflow lines", "Where water enters.", ())
-    outflows: tuple[f.Outflow, ...] = setting(Features(f.Outflow), "Outflow lines", "Where water leaves.", ())
+    inflows: tuple[f.Inflow, ...] = setting(
+        Features(f.Inflow), "Inflow lines", "Lines along which water enters the model, each with its discharge.", ()
+    )
+    outflows: tuple[f.Outflow, ...] = setting(
+        Features(f.Outflow),
+        "Outflow lines",
+        "Lines over which water leaves the model: freely, at normal depth, at a given water level or by a rating "
+        "curve.",
+        (),
+    )
     edges: str = setting(
         Choice(("closed", "open")),
         "Edges of the terrain",
-        "Walls, or free brinks. The edge of the data counts as an edge; holes in it are always walls.",
+        "What the terrain's edge does where it has no inflow or outflow line. `closed` is a wall, and `open` is a "
+        "free outfall. The edge is where the DTM's data end; holes inside it are always walls.",
         "closed",
         advanced=True,
     )
-    weirs: tuple[f.Weir, ...] = setting(Features(f.Weir), "Weirs", "Weirs.", (), advanced=True)
-    bridges: tuple[f.Bridge, ...] = setting(Features(f.Bridge), "Bridges", "Bridges.", (), advanced=True)
-    culverts: tuple[f.Culvert, ...] = setting(Features(f.Culvert), "Culverts", "Culverts.", (), advanced=True)
-    breaches: tuple[f.Breach, ...] = setting(Features(f.Breach), "Breaches", "Levee breaches.", (), advanced=True)
+    weirs: tuple[f.Weir, ...] = setting(
+        Features(f.Weir),
+        "Weirs",
+        "Lines along the crests of weirs. The flow over each follows the weir equation, free or submerged, in either "
+        "direction.",
+        (),
+        advanced=True,
+    )
+    bridges: tuple[f.Bridge, ...] = setting(
+        Features(f.Bridge),
+        "Bridges",
+        "Lines along bridge decks, from bank to bank. Once the water reaches the soffit, the bridge acts as a sluice "
+        "gate or an orifice, and above the deck also as a weir.",
+        (),
+        advanced=True,
+    )
+    culverts: tuple[f.Culvert, ...] = setting(
+        Features(f.Culvert),
+        "Culverts",
+        "Lines from the inlet to the outlet of pipes or box culverts, which carry water under an embankment in either "
+        "direction.",
+        (),
+        advanced=True,
+    )
+    breaches: tuple[f.Breach, ...] = setting(
+        Features(f.Breach),
+        "Breaches",
+        "Lines along stretches of levee that fail, at a given time or when the water reaches a given level.",
+        (),
+        advanced=True,
+    )
     sections: tuple[f.Section, ...] = setting(
-        Features(f.Section), "Sections", "Lines through which discharge is read.", (), advanced=True
+        Features(f.Section),
+        "Sections",
+        "Cross-sections through which the discharge is recorded as a time series. They have no effect on the flow.",
+        (),
+        advanced=True,
     )
     probes: Path | None = setting(
-        File("CSV file"), "Probes", "`id,x,y` of points at which level, depth and speed are read.", advanced=True
+        File("CSV file"),
+        "Probes",
+        "Points at which the water level, depth and speed are recorded as time series: a CSV file with the columns "
+        "`id,x,y`, in the DTM's CRS.",
+        advanced=True,
     )
     output_interval_s: float | None = setting(
         Number("s", 0.001),
         "Output interval",
-        "How often probes and sections are written. Without it, some hundreds of times a run.",
+        "The simulated time between the rows of the time series. Without it, a round interval is chosen to suit the "
+        "flood's length. The maps of maxima are updated at every time step, whatever this is.",
         advanced=True,
     )
     threshold_depth_m: float = setting(
         Number("m", 0.0001),
         "Threshold depth",
-        "Water counts as arrived, and its speed towards the maxima, above this depth.",
+        "The depth above which a cell counts as flooded for its arrival time, and its speed counts towards the maxima.",
         0.01,
         advanced=True,
     )
     mesh_interval_s: float | None = setting(
-        Number("s", 0.001), "Mesh interval", "If given, write the flow this often as a UGRID mesh.", advanced=True
+        Number("s", 0.001),
+        "Mesh interval",
+        "To animate the flood, give the simulated time between frames. Depth, water level and velocity are then "
+        "written as a UGRID file, which QGIS opens as a mesh layer.",
+        advanced=True,
     )
     local_steps: bool = setting(
-        Flag(), "Local time steps", "Let coarse and shallow blocks take longer steps.", True, advanced=True
+        Flag(),
+        "Local time steps",
+        "Let blocks with large cells or slow, shallow water take longer time steps than the rest, which shortens the "
+        "run. If off, all blocks take the shortest step.",
+        True,
+        advanced=True,
     )
     device: str | None = setting(
-        Text(), "OpenCL device", "Part of its name. Without it, a GPU if there is one.", advanced=True
+        Text(),
+        "OpenCL device",
+        "Part of the name of the processor or graphics card to compute on, as Check set-up lists it. Without it, a "
+        "GPU is used if there is one.",
+        advanced=True,
     )
 
     def check(self) -> None:
@@ -129,34 +222,51 @@ class Hydraulics(BuildGrid):
 
 @dataclass(frozen=True)
 class Simulate(Hydraulics):
-    """Solve the 2D shallow-water equations on a DTM."""
+    """Simulate one flood on a DTM with the 2D shallow-water equations, from boundaries that you draw.
 
-    dtm: Path = setting(File("raster"), "DTM", DTM_HELP + " A saved grid names its own.")
-    levels: int = _levels(None, " Without it, 1.")
+    Give inflow and outflow lines, an initial state and a duration. The results are maps of the maximum depth, water
+    level, speed and hazard and of the arrival time, and the discharge through each line.
+    """
+
+    dtm: Path = setting(File("raster"), "DTM", DTM_HELP + " It is required unless you give a saved `grid`.")
+    levels: int = _levels(None, " Without it, the grid is uniform.")
     grid: Path | None = setting(
         File("`grid.json` from `buildgrid`"),
         "Saved grid",
-        "It sets the cells, and brings its DTM, breaklines and terrain edits.",
+        "A `grid.json` written by Build grid. It fixes the cells, and brings its own DTM, breaklines and terrain "
+        "edits.",
         advanced=True,
     )
     duration_s: float = setting(
-        Number("s", 0.001, 1e9), "Duration", "How long to simulate. Needed unless `discharge` gives it by its length."
+        Number("s", 0.001, 1e9),
+        "Duration",
+        "The time to simulate. It is required unless there is a `discharge` series, whose length is then used.",
     )
     discharge: Path | None = setting(
         File("CSV file", from_layer=True),
         "Discharge series",
-        "For the one inflow line without a discharge: `time_s,discharge_m3s`, or a `hydrographs.csv`.",
+        "The hydrograph for the one inflow line that has no discharge of its own: a table with the columns "
+        "`time_s,discharge_m3s`, or a `hydrographs.csv`.",
     )
     return_period: float | None = setting(
-        f.RETURN_PERIOD, "Return period of that series", "Which hydrograph, if it holds several.", advanced=True
+        f.RETURN_PERIOD,
+        "Return period of that series",
+        "Which hydrograph to take, if `discharge` holds one for each of several return periods.",
+        advanced=True,
     )
     initial: Initial = setting(
-        Start(), "Initial state", "`steady` is steady flow at the boundaries' first values.", Initial("dry")
+        Start(),
+        "Initial state",
+        "The water present at the start. `dry` is none, and `steady` is the steady flow for the boundaries' first "
+        "values. `level` is still water at an elevation above the DTM's datum, and `depth` is still water of a depth "
+        "above the ground.",
+        Initial("dry"),
     )
     checkpoint_interval_s: float = setting(
         Number("s", 0),
         "Checkpoint interval",
-        "Seconds of computing between checkpoints; 0 for none. The same job, run into the same folder, resumes.",
+        "The computing time, not simulated time, between saves of the run's state; 0 saves none. To resume an "
+        "interrupted run, run the same job into the same folder.",
         300.0,
         advanced=True,
     )

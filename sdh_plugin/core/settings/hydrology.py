@@ -11,7 +11,10 @@ from .features import AREA, RETURN_PERIOD
 from .kinds import Choice, File, Flag, Number, Numbers, Text, WrongValueError
 
 RECORD = File("discharge record", from_layer=True)
-RECORD_HELP = "A discharge series of at least five years, or its separate floods, as the agency exports it."
+RECORD_HELP = (
+    "A gauge's discharges over at least five years, as a continuous series or as separate flood events. Tables, "
+    "workbooks and the common agency formats are read as they are exported."
+)
 DISCHARGE_UNITS = ("m3/s", "l/s", "cfs")
 DISTRIBUTIONS = Choice(("auto", "gumbel", "gev", "glo", "ln2", "ln3", "lp3"))
 L_SKEWNESS = Number("", -0.5, 0.9)
@@ -22,30 +25,47 @@ def return_periods(help: str, default: tuple[float, ...] = (10.0, 100.0, 500.0))
     return setting(Numbers(RETURN_PERIOD, "years"), "Return periods", help, default)
 
 
-def seed(help: str = "The same seed gives the same random samples.") -> Any:
+def seed(help: str = "The seed of the random numbers. The same seed gives the same results.") -> Any:
     """Declare the seed of a job's random numbers."""
     return setting(Number("", 0, 2**31 - 1, whole=True), "Seed", help, 1, advanced=True)
 
 
 def first_month() -> Any:
     """Declare the month in which the years start."""
-    return setting(Number("", 1, 12, whole=True), "First month of the year", "Best put in the season of low flow.", 1)
+    help = (
+        "The month in which the hydrological year starts, such as 10 for October. Choose one in the low-flow season, "
+        "so that no flood season is split between two years."
+    )
+    return setting(Number("", 1, 12, whole=True), "First month of the year", help, 1)
 
 
 @dataclass(frozen=True)
 class TableOptions(Settings):
-    """What settles anything that a file of dated values leaves open."""
+    """The settings that say how to read a file of dated values, where the file itself leaves it open."""
 
     column: str | None = setting(
-        Text(), "Column of values", "Its name or number, where several could be meant.", advanced=True
+        Text(),
+        "Column of values",
+        "The name or number of the column to read. Needed only if several columns could be meant.",
+        advanced=True,
     )
-    station: str | None = setting(Text(), "Station", "Its number or name, in a file with several.", advanced=True)
-    sheet: str | None = setting(Text(), "Sheet", "Its name or number, in a workbook with several.", advanced=True)
+    station: str | None = setting(
+        Text(), "Station", "The number or name of the station to read, if the file holds several.", advanced=True
+    )
+    sheet: str | None = setting(
+        Text(), "Sheet", "The name or number of the sheet to read, if the workbook holds several.", advanced=True
+    )
     date_order: str | None = setting(
-        Choice(("dmy", "mdy", "ymd")), "Order of dates", "Needed only where the dates do not show it.", advanced=True
+        Choice(("dmy", "mdy", "ymd")),
+        "Order of dates",
+        "The order of day, month and year. Needed only if the dates themselves do not show it.",
+        advanced=True,
     )
     decimal_mark: str | None = setting(
-        Choice(("point", "comma")), "Decimal mark", "Needed only where the numbers do not show it.", advanced=True
+        Choice(("point", "comma")),
+        "Decimal mark",
+        "Whether decimals follow a point or a comma. Needed only if the numbers themselves do not show it.",
+        advanced=True,
     )
 
 
@@ -57,16 +77,22 @@ class Reading(TableOptions):
     unit: str | None = setting(
         Choice((*DISCHARGE_UNITS, "m", "cm", "mm", "ft")),
         "Unit of the record",
-        "Without it, the unit that the file states; if it states none, m3/s with a warning. Lengths go with `rating`.",
+        "The unit of the record's values. Without it, the unit that the file states is used, or else m3/s with a "
+        "warning. A unit of length is for a record of water levels, and needs a `rating`.",
         advanced=True,
     )
     rating: Path | None = setting(
-        File("CSV file"), "Rating", "`level_m,discharge_m3s`, for a record of water levels on its datum.", advanced=True
+        File("CSV file"),
+        "Rating curve",
+        "Turns a record of water levels into discharges: a CSV file with the columns `level_m,discharge_m3s`, whose "
+        "levels have the same zero as the record's.",
+        advanced=True,
     )
     record_type: str = setting(
         Choice(("auto", "series", "events", "annual_maxima")),
         "Kind of record",
-        "A continuous series, separate floods, or one peak for each year. Needed only where the times do not show it.",
+        "`series` is a continuous record, `events` holds separate floods, and `annual_maxima` has one peak for each "
+        "year. `auto` tells them apart by their dates.",
         "auto",
         advanced=True,
     )
@@ -81,64 +107,96 @@ class Reading(TableOptions):
 class Frequency(Reading):
     """Estimate the peak discharge of each return period, with its confidence interval.
 
-    The record is a discharge series or a list of annual maxima. Six distributions are fitted by L-moments, and the one
-    with the lowest AICc is used. The peaks are tested for a trend and for a sudden change.
+    The record is a discharge series or a list of annual maxima. By default six distributions are fitted by L-moments,
+    and the one with the lowest corrected Akaike criterion (AICc) is used. The peaks are tested for a trend and for a
+    sudden change.
     """
 
-    record: Path = setting(RECORD, "Discharge record", "A series, separate floods, or annual maxima.", required=True)
-    return_periods: tuple[float, ...] = return_periods("Each gets a result.")
+    record: Path = setting(
+        RECORD,
+        "Discharge record",
+        "A file of discharges: a continuous series, separate flood events, or annual maxima.",
+        required=True,
+    )
+    return_periods: tuple[float, ...] = return_periods("The return periods for which results are wanted.")
     distribution: str = setting(
-        DISTRIBUTIONS, "Distribution of the peaks", "`auto` takes the best by `criterion`.", "auto"
+        DISTRIBUTIONS,
+        "Distribution of the peaks",
+        "Gumbel, generalised extreme value (`gev`), generalised logistic (`glo`), lognormal with two or three "
+        "parameters (`ln2`, `ln3`), or log-Pearson III (`lp3`). `auto` takes the best fit by `criterion`.",
+        "auto",
     )
     year_start_month: int = first_month()
     area_km2: float | None = setting(
-        AREA, "Catchment of the gauge", "With it, daily means are raised to peaks by Fuller's formula."
+        AREA,
+        "Catchment area of the gauge",
+        "If the record holds daily means, this area is used to estimate instantaneous peaks from them by Fuller's "
+        "formula. It is also needed to scale the gauge's floods to another point.",
     )
     sample: str = setting(
         Choice(("annual", "threshold")),
         "Floods to fit",
-        "Each year's largest, or the independent peaks over a threshold.",
+        "`annual` fits each year's largest flood. `threshold` fits all independent peaks over a threshold.",
         "annual",
         advanced=True,
     )
     threshold_m3s: float | None = setting(
-        Number("m3/s", 0), "Threshold", "Without it, the one that gives `floods_per_year`.", advanced=True
+        Number("m3/s", 0),
+        "Threshold",
+        "The discharge above which peaks are fitted when `sample` is `threshold`. Without it, the threshold is chosen "
+        "to give `floods_per_year`.",
+        advanced=True,
     )
     floods_per_year: float = setting(
         Number("", 0.2, 20),
         "Floods a year",
-        "How many peaks are over a threshold that is not given.",
+        "The average number of peaks a year that the threshold is chosen to give, unless `threshold_m3s` is set.",
         3.0,
         advanced=True,
     )
     separation_h: float | None = setting(
         Number("h", 0),
         "Time between floods",
-        "Nearer peaks over a threshold are one flood. Without it, three times the floods' time of rise.",
+        "Peaks over the threshold that are closer together than this count as one flood. Without it, three times the "
+        "floods' time of rise.",
         advanced=True,
     )
     fitting: str = setting(
         Choice(("lmoments", "moments")),
         "Fitting method",
-        "Moments fit `gumbel`, `ln2` and `lp3`.",
+        "How the parameters are estimated: by L-moments, or by ordinary moments. Ordinary moments can fit only "
+        "`gumbel`, `ln2` and `lp3`.",
         "lmoments",
         advanced=True,
     )
-    criterion: str = setting(Choice(("aicc", "bic")), "Criterion", "What `auto` chooses by.", "aicc", advanced=True)
+    criterion: str = setting(
+        Choice(("aicc", "bic")),
+        "Selection criterion",
+        "How `auto` chooses the distribution: by the corrected Akaike (`aicc`) or the Bayesian (`bic`) information "
+        "criterion.",
+        "aicc",
+        advanced=True,
+    )
     regional_skewness: float | None = setting(
         L_SKEWNESS,
         "Regional L-skewness",
-        "Replaces the sample's own in `gev`, `glo` and `ln3`. With it, `auto` is `gev`.",
+        "An L-skewness from a regional study, used in place of the record's own to fit `gev`, `glo` or `ln3`. With "
+        "it, `auto` means `gev`.",
         advanced=True,
     )
     log_skew: float | None = setting(
         Number("", -3, 3),
         "Skew of the logarithms",
-        "Replaces the sample's own in `lp3`. With it, `auto` is `lp3`.",
+        "A skew coefficient of the peaks' logarithms, used in place of the record's own to fit `lp3`. With it, `auto` "
+        "means `lp3`.",
         advanced=True,
     )
     confidence: float = setting(
-        Number("%", 50, 99), "Confidence", "The share of samples whose interval holds the truth.", 80.0, advanced=True
+        Number("%", 50, 99),
+        "Confidence level",
+        "The confidence level of the interval around each peak. At 80 %, the bounds are the 10 % and 90 % limits.",
+        80.0,
+        advanced=True,
     )
     seed: int = seed()
 
@@ -169,52 +227,75 @@ class Frequency(Reading):
 class Hydrographs(Frequency):
     """Make a Synthetic Design Hydrograph for each return period from a gauge's record.
 
-    The peak comes from a frequency analysis. The shape comes from the record's floods: over every duration the
-    hydrograph holds the volume of its return period, placed around the peak as those floods place it.
+    The peak comes from a flood frequency analysis, and the shape from the floods in the record. Over every duration,
+    the hydrograph holds the volume that has its return period. That volume is divided before and after the peak as it
+    is, on average, in the recorded floods.
     """
 
     record: Path = setting(RECORD, "Discharge record", RECORD_HELP, required=True)
     peaks: Path | None = setting(
-        File("record of annual peaks"), "Annual peaks", "The gauge's true peaks, where the record holds daily means."
+        File("record of annual peaks"),
+        "Annual peaks",
+        "A file of the gauge's instantaneous annual peaks, for a record that holds daily means. The peaks are then "
+        "fitted to this file, and the record gives only the shape.",
     )
     peaks_unit: str | None = setting(
-        Choice(DISCHARGE_UNITS), "Unit of the annual peaks", "As `unit`, for `peaks`.", advanced=True
+        Choice(DISCHARGE_UNITS),
+        "Unit of the annual peaks",
+        "The unit of the discharges in `peaks`. Without it, the unit that the file states.",
+        advanced=True,
     )
-    peaks_column: str | None = setting(Text(), "Column of the annual peaks", "As `column`, for `peaks`.", advanced=True)
+    peaks_column: str | None = setting(
+        Text(),
+        "Column of the annual peaks",
+        "The name or number of the column to read in `peaks`, if several could be meant.",
+        advanced=True,
+    )
     max_duration_h: float | None = setting(
         Number("h", 0.1, 4392),
         "Longest duration",
-        "The hydrographs' length. Without it, the time over which a flood stands well above the river's mean flow.",
+        "The length of the hydrographs. Without it, the time for which the average flood stays well above the river's "
+        "mean flow.",
         advanced=True,
     )
     reduction_curve: str = setting(
         Choice(("auto", "two_parameter", "bacchi", "nerc", "sample")),
         "Reduction curve",
-        "`auto` is `two_parameter`, or `sample` where that misses by over 5 %.",
+        "The formula fitted to the reduction ratio: the largest mean discharge over a duration, divided by the peak. "
+        "`sample` follows the record's own ratios. `auto` takes `two_parameter`, or `sample` if that misses the "
+        "record's ratios by over 5 %.",
         "auto",
         advanced=True,
     )
     peak_position: str = setting(
         Choice(("aureli", "tomirotti", "constant", "sample")),
         "Peak-position curve",
-        "How the share of a duration that lies before the peak changes with the duration.",
+        "The formula fitted to the peak position: the fraction of each duration that lies before the peak. `constant` "
+        "takes the record's mean, and `sample` follows the record's own values.",
         "aureli",
         advanced=True,
     )
     peak_share: float | None = setting(
-        Number("", 0.05, 0.95), "Constant peak position", "Replaces `peak_position`. 0.5 is symmetric.", advanced=True
+        Number("", 0.05, 0.95),
+        "Constant peak position",
+        "The fraction of every duration that lies before the peak, in place of `peak_position`. 0.5 gives a symmetric "
+        "hydrograph.",
+        advanced=True,
     )
     fit_per_duration: bool = setting(
         Flag(),
         "Fit each duration",
-        "Give each return period its own shape, for floods whose L-CV or L-skewness changes with the duration.",
+        "Fit a distribution to the maxima of each duration, which gives each return period its own shape. Use it when "
+        "a warning says that L-CV or L-skewness changes with the duration, as where rare floods are sharper than "
+        "ordinary ones.",
         False,
         advanced=True,
     )
     estimate: str = setting(
         Choice(("best", "lower", "upper")),
         "Estimate",
-        "Scale the hydrographs to the fitted peaks, or to a bound of their confidence interval.",
+        "`best` scales the hydrographs to the fitted peaks. `lower` and `upper` scale them to a bound of the peaks' "
+        "confidence interval, to show the effect of that uncertainty.",
         "best",
         advanced=True,
     )

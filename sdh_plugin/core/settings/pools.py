@@ -20,7 +20,7 @@ def table_units() -> Any:
     return setting(
         Choice(("metric", "us")),
         "Units of the table",
-        "For columns whose names state none: m, m3 and m3/s, or feet, acre-feet and cfs.",
+        "The units of any column whose name states none. `metric` is m, m3 and m3/s; `us` is feet, acre-feet and cfs.",
         advanced=True,
     )
 
@@ -39,42 +39,70 @@ class Reservoir(Settings):
     table: Path | None = setting(
         POOL_TABLE,
         "Level-storage-outflow table",
-        "`level_m,storage_m3,outflow_m3s`, or `stage_ft,storage_acft,outflow_cfs`. With outlets, the outflow may be "
-        "left out.",
+        "A table with the columns `level_m,storage_m3,outflow_m3s`, or `stage_ft,storage_acft,outflow_cfs`. The "
+        "outflow may be left out if you give a spillway or other outlets.",
     )
     table_units: str | None = table_units()
     dtm: Path | None = setting(
-        File("raster"), "DTM", "In place of a table: the ground that the storage is measured on."
+        File("raster"),
+        "DTM",
+        "In place of a table: a raster of ground elevations, on which the storage inside `outline` is measured.",
     )
     outline: tuple[Area, ...] = setting(
-        Features(Area), "Outline of the reservoir", "Drawn along the dam, and elsewhere above the highest water.", ()
+        Features(Area),
+        "Outline of the reservoir",
+        "A polygon around the reservoir, for measuring its storage on the DTM. Draw it along the dam, and elsewhere "
+        "on ground above the highest water level.",
+        (),
     )
-    spillway_crest_m: float | None = setting(HEIGHT, "Spillway crest", "The height of a spillway without gates.")
-    spillway_length_m: float | None = setting(SIZE, "Spillway length", "The length of its crest.")
+    spillway_crest_m: float | None = setting(
+        HEIGHT,
+        "Spillway crest elevation",
+        "The elevation of the crest of an ungated spillway, on the datum of the table or DTM. It is not the height of "
+        "the dam.",
+    )
+    spillway_length_m: float | None = setting(
+        SIZE, "Spillway length", "The length of the spillway's crest, measured across the flow."
+    )
     spillway_coefficient: float = setting(
         WEIR_COEFFICIENT,
         "Spillway coefficient",
-        "C in Q = C L H^1.5: 1.7 if broad, 2.1 for an ogee.",
+        "The coefficient C in Q = C L H^1.5: about 1.7 for a broad crest, and 2.1 for an ogee.",
         1.7,
         advanced=True,
     )
-    orifice_invert_m: float | None = setting(HEIGHT, "Orifice invert", "The height of a bottom outlet's lowest point.")
-    orifice_diameter_m: float | None = setting(SIZE, "Orifice diameter", "Of a round opening.")
-    orifice_width_m: float | None = setting(SIZE, "Orifice width", "Of a rectangular opening.", advanced=True)
-    orifice_height_m: float | None = setting(SIZE, "Orifice height", "Of a rectangular opening.", advanced=True)
-    orifice_count: int = setting(Number("", 1, 100, whole=True), "Orifices", "How many are alike.", 1, advanced=True)
+    orifice_invert_m: float | None = setting(
+        HEIGHT,
+        "Orifice invert elevation",
+        "The elevation of the lowest point of a bottom outlet's opening, on the datum of the table or DTM.",
+    )
+    orifice_diameter_m: float | None = setting(SIZE, "Orifice diameter", "The diameter of a circular bottom outlet.")
+    orifice_width_m: float | None = setting(
+        SIZE, "Orifice width", "The width of a rectangular bottom outlet.", advanced=True
+    )
+    orifice_height_m: float | None = setting(
+        SIZE, "Orifice height", "The height of a rectangular bottom outlet, from its floor to its roof.", advanced=True
+    )
+    orifice_count: int = setting(
+        Number("", 1, 100, whole=True),
+        "Number of orifices",
+        "The number of identical bottom outlets.",
+        1,
+        advanced=True,
+    )
     orifice_coefficient: float = setting(
         Number("", 0.1, 1),
         "Orifice coefficient",
-        "The share of Torricelli's discharge that passes.",
+        "The discharge coefficient: the actual discharge divided by the ideal one of Torricelli's law.",
         0.6,
         advanced=True,
     )
     outlets: Path | None = setting(
         POOL_TABLE,
         "Further outlets",
-        "A row each: `level_m`, then `width_m` for a spillway, or `diameter_m` or `width_m,height_m` for an orifice. "
-        "`count` and `coefficient` are optional.",
+        "A table with a row for each further outlet. `level_m` is the elevation of its crest or invert. A spillway "
+        "has `width_m`; an orifice has `diameter_m`, or `width_m` and `height_m`. `count` and `coefficient` are "
+        "optional.",
         advanced=True,
     )
 
@@ -101,18 +129,44 @@ class TwoPools(Reservoir):
     """A reservoir that may spill into a second, beside the river."""
 
     offline_table: Path | None = setting(
-        POOL_TABLE, "Table of the off-line pool", "As `table`. Without an outflow it drains only back.", advanced=True
+        POOL_TABLE,
+        "Table of the off-line pool",
+        "The level-storage-outflow table of a second pool beside the river, in the form of `table`. If it has no "
+        "outflow or outlets, it drains only back into the first pool.",
+        advanced=True,
     )
     offline_outline: tuple[Area, ...] = setting(
-        Features(Area), "Outline of the off-line pool", "In place of its table.", (), advanced=True
+        Features(Area),
+        "Outline of the off-line pool",
+        "In place of `offline_table`: a polygon inside which the second pool's storage is measured on the DTM.",
+        (),
+        advanced=True,
     )
-    offline_outlets: Path | None = setting(POOL_TABLE, "Outlets of the off-line pool", "As `outlets`.", advanced=True)
+    offline_outlets: Path | None = setting(
+        POOL_TABLE,
+        "Outlets of the off-line pool",
+        "A table of the second pool's outlets, in the form of `outlets`.",
+        advanced=True,
+    )
     link_crest_m: float | None = setting(
-        HEIGHT, "Crest between the pools", "Of the spillway that joins them.", advanced=True
+        HEIGHT,
+        "Crest elevation between the pools",
+        "The elevation of the crest of the spillway that joins the two pools, on the datum of both.",
+        advanced=True,
     )
-    link_length_m: float | None = setting(SIZE, "Length of that crest", "Water passes it either way.", advanced=True)
+    link_length_m: float | None = setting(
+        SIZE,
+        "Length of that crest",
+        "The crest length of the spillway that joins the pools. Water can cross it in either direction.",
+        advanced=True,
+    )
     link_coefficient: float = setting(
-        WEIR_COEFFICIENT, "Coefficient of that crest", "C in Q = C L H^1.5, before it is drowned.", 1.7, advanced=True
+        WEIR_COEFFICIENT,
+        "Coefficient of that crest",
+        "The coefficient C in Q = C L H^1.5 for free flow between the pools. The discharge is reduced when the crest "
+        "is submerged.",
+        1.7,
+        advanced=True,
     )
 
     def check(self) -> None:

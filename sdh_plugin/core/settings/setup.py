@@ -13,22 +13,31 @@ class SampleData(Settings):
     """Make a synthetic valley, with a meandering river, levees and a town, and a synthetic record for its gauge."""
 
     seed: int = setting(
-        Number("", 0, 2**31 - 1, whole=True), "Seed", "Another seed gives another record.", 1, advanced=True
+        Number("", 0, 2**31 - 1, whole=True),
+        "Seed",
+        "The seed of the random numbers. Another seed gives another synthetic record.",
+        1,
+        advanced=True,
     )
 
 
 @dataclass(frozen=True)
 class CheckSetup(Settings):
-    """List the Python packages that are missing and the OpenCL devices, and test each device on an exact case."""
+    """List the missing Python packages and the OpenCL devices, and test each device against an exact solution."""
 
     install: bool = setting(
         Flag(),
         "Install the packages",
-        "Download them with pip into a folder of the plugin's own, which jobs then use. QGIS's own are left alone.",
+        "Download the packages with pip into a folder of the plugin's own, which its jobs then use. QGIS's own "
+        "packages are not changed.",
         False,
     )
     extras: bool = setting(
-        Flag(), "Also those for catchments and clusters", "Install pyflwdir and distributed too.", False, advanced=True
+        Flag(),
+        "Also those for catchments and clusters",
+        "Also install pyflwdir, which traces catchments on a DEM, and distributed, which runs jobs on a cluster.",
+        False,
+        advanced=True,
     )
 
 

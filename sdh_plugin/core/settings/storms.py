@@ -12,7 +12,7 @@ from .kinds import Choice, File, Flag, Number, Numbers, WrongValueError
 from .pools import POOL_TABLE, need_together, table_units
 
 RAIN = File("rain record", from_layer=True)
-RAIN_HELP = "The rain of each step, for at least five years."
+RAIN_HELP = "The rain that fell in each time step, at a fixed step, over at least five years."
 HOURS = Number("h", 0.01, 1000)
 MONTH = Number("", 1, 12, whole=True)
 CURVE_NUMBER = Number("", 30, 100)
@@ -27,11 +27,16 @@ class RainReading(TableOptions):
     rain_unit: str | None = setting(
         Choice(("mm", "0.1mm", "cm", "in", "mm/h", "in/h")),
         "Unit of the rain",
-        "Without it, the unit that the file states; if it states none, mm with a warning.",
+        "The unit of the record's depths or intensities. Without it, the unit that the file states is used, or else "
+        "mm with a warning.",
         advanced=True,
     )
     absent_rows: str | None = setting(
-        Choice(("missing", "dry")), "Steps without a row", "`dry` is for a record that lists only rain.", advanced=True
+        Choice(("missing", "dry")),
+        "Steps without a row",
+        "What a time step with no row in the file means. Without it, such steps are missing data. Choose `dry` for a "
+        "record that lists only the steps with rain.",
+        advanced=True,
     )
     year_start_month: int = first_month()
 
@@ -40,33 +45,72 @@ class RainReading(TableOptions):
 class RainFed(RainReading):
     """A catchment under rain, and the linear reservoirs at its outlet."""
 
-    area_km2: float = setting(AREA, "Catchment area", "All that drains to the reservoir.", required=True)
-    return_periods: tuple[float, ...] = return_periods("Each gets a result.", PERIODS)
-    concentration_h: float | None = setting(
-        HOURS, "Time of concentration", "Without it, Giandotti's, from the river's length and the two elevations."
+    area_km2: float = setting(
+        AREA,
+        "Catchment area",
+        "The area that drains to the reservoir, or to the point where the flood is wanted.",
+        required=True,
     )
-    length_km: float | None = setting(Number("km", 0.01, 5000), "Length of the main river", "For Giandotti's formula.")
-    mean_elevation_m: float | None = setting(HEIGHT, "Mean elevation of the catchment", "For Giandotti's formula.")
-    outlet_elevation_m: float | None = setting(HEIGHT, "Elevation of the outlet", "For Giandotti's formula.")
+    return_periods: tuple[float, ...] = return_periods("The return periods for which results are wanted.", PERIODS)
+    concentration_h: float | None = setting(
+        HOURS,
+        "Time of concentration",
+        "The catchment's time of concentration. Without it, Giandotti's formula gives it from the area, the length of "
+        "the main river and the two elevations.",
+    )
+    length_km: float | None = setting(
+        Number("km", 0.01, 5000),
+        "Length of the main river",
+        "Needed for Giandotti's formula, if no time of concentration is given.",
+    )
+    mean_elevation_m: float | None = setting(
+        HEIGHT,
+        "Mean elevation of the catchment",
+        "The catchment's mean elevation, on the same datum as the outlet's. Needed for Giandotti's formula.",
+    )
+    outlet_elevation_m: float | None = setting(
+        HEIGHT,
+        "Elevation of the outlet",
+        "The elevation of the river at the catchment's outlet. Needed for Giandotti's formula.",
+    )
     curve_number: float | None = setting(
-        CURVE_NUMBER, "Curve number", "The SCS number, at average moisture.", required=True
+        CURVE_NUMBER,
+        "Curve number",
+        "The catchment's SCS curve number, for average antecedent moisture.",
+        required=True,
     )
     abstraction_ratio: float = setting(
-        Number("", 0, 0.5), "Initial abstraction over S", "The one that the curve number is for.", 0.2, advanced=True
+        Number("", 0, 0.5),
+        "Initial abstraction ratio",
+        "The initial abstraction as a fraction of the potential retention S. Give the ratio that the curve number was "
+        "derived for.",
+        0.2,
+        advanced=True,
     )
     areal_reduction: bool = setting(
         Flag(),
         "Reduce the rain to the area",
-        "Turn it off for rain that is already the catchment's mean.",
+        "Apply an areal reduction factor, which turns rain at a point into a mean over the catchment. Turn it off if "
+        "the rain is already the catchment's mean.",
         True,
         advanced=True,
     )
     storage_constant_h: float | None = setting(
-        HOURS, "Storage constant on-line", "Storage over outflow of a reservoir across the river, when it is full."
+        HOURS,
+        "Storage constant on-line",
+        "For an on-line reservoir, which lies across the river and takes all its flow: the storage divided by the "
+        "outflow when it is full.",
     )
-    offline_constant_h: float | None = setting(HOURS, "Storage constant off-line", "The same for one beside the river.")
+    offline_constant_h: float | None = setting(
+        HOURS,
+        "Storage constant off-line",
+        "For an off-line reservoir, which lies beside the river and takes the flow above `threshold_m3s`: the storage "
+        "divided by the outflow when it is full.",
+    )
     threshold_m3s: float | None = setting(
-        Number("m3/s", 0.001), "Threshold of the off-line reservoir", "It takes all flow above this."
+        Number("m3/s", 0.001),
+        "Threshold of the off-line reservoir",
+        "The river discharge above which all further flow is diverted into the off-line reservoir.",
     )
 
     def check(self) -> None:
@@ -84,12 +128,22 @@ class Sizing(RainFed):
     """The peak that a reservoir is to be sized for."""
 
     target_peak_m3s: float | None = setting(
-        Number("m3/s", 0.001), "Target peak", "Size the reservoirs, in place of their constants, for this outflow."
+        Number("m3/s", 0.001),
+        "Target peak",
+        "In place of storage constants: size the reservoirs so that the design flood's peak is reduced to this "
+        "discharge.",
     )
     target_efficiency: float | None = setting(
-        Number("%", 1, 99), "Target efficiency", "Or size them to cut the peak by this much."
+        Number("%", 1, 99),
+        "Target efficiency",
+        "In place of a target peak: size the reservoirs to reduce the design flood's peak by this percentage.",
     )
-    design_period: float = setting(RETURN_PERIOD, "Design return period", "Of the flood that the target is for.", 100.0)
+    design_period: float = setting(
+        RETURN_PERIOD,
+        "Design return period",
+        "The return period of the flood for which the reservoirs are sized.",
+        100.0,
+    )
 
     def check(self) -> None:
         super().check()
@@ -107,18 +161,30 @@ class Chicago(Settings):
     durations_h: tuple[float, ...] = setting(
         Numbers(HOURS, "h"),
         "Durations to fit",
-        "Of the record's annual maxima.",
+        "The durations whose annual maximum rain depths are taken from the record, to fit the "
+        "depth-duration-frequency curve.",
         (1.0, 3.0, 6.0, 12.0, 24.0),
         advanced=True,
     )
     storm_length_h: float | None = setting(
-        HOURS, "Length of the storm", "Without it, twice the time of concentration.", advanced=True
+        HOURS,
+        "Length of the storm",
+        "The duration of the design storm. Without it, twice the time of concentration.",
+        advanced=True,
     )
     storm_peak_share: float = setting(
-        Number("", 0.05, 0.95), "Position of the storm's peak", "The share of the storm before it.", 0.4, advanced=True
+        Number("", 0.05, 0.95),
+        "Position of the storm's peak",
+        "The fraction of the design storm's duration that lies before its peak intensity.",
+        0.4,
+        advanced=True,
     )
     nash_reservoirs: float = setting(
-        Number("", 1.1, 20), "Reservoirs in Nash's cascade", "More give a later, more even flood.", 2.0, advanced=True
+        Number("", 1.1, 20),
+        "Reservoirs in Nash's cascade",
+        "The number of linear reservoirs in the Nash unit hydrograph. More give a later and more symmetric flood.",
+        2.0,
+        advanced=True,
     )
 
 
@@ -129,56 +195,83 @@ class Separating(Settings):
     inter_event_h: float | None = setting(
         HOURS,
         "Inter-event time",
-        "A dry spell this long parts two storms. Without it, the time of concentration.",
+        "The shortest dry spell that separates two storms. Without it, the time of concentration.",
         advanced=True,
     )
     moisture: str = setting(
         Choice(("variable", "dry", "average", "wet")),
         "Antecedent moisture",
-        "`variable` takes each storm's from the rain of the five days before.",
+        "The antecedent moisture condition that the curve number is adjusted to. `variable` chooses it for each storm "
+        "from the rain of the five days before.",
         "variable",
         advanced=True,
     )
-    growing_from: int = setting(MONTH, "First growing month", "Plants then dry the soil sooner.", 4, advanced=True)
-    growing_to: int = setting(MONTH, "Last growing month", "It may come before the first.", 9, advanced=True)
+    growing_from: int = setting(
+        MONTH,
+        "First growing month",
+        "The first month of the growing season, in which more antecedent rain is needed for the soil to count as wet.",
+        4,
+        advanced=True,
+    )
+    growing_to: int = setting(
+        MONTH,
+        "Last growing month",
+        "The last month of the growing season. It may be an earlier month than the first, for a season that spans the "
+        "new year.",
+        9,
+        advanced=True,
+    )
     runoff_coefficient: float | None = setting(
         Number("", 0.001, 1),
         "Runoff coefficient",
-        "The share that runs off of the rain beyond the initial abstraction. Without it, that of the record's storms "
-        "by the curve number.",
+        "The fraction of the rain beyond the initial abstraction that runs off. Without it, it is computed from the "
+        "record's storms by the curve number.",
     )
 
 
 @dataclass(frozen=True)
 class SizeReservoir(Separating, Sizing):
-    """Size a flood reservoir across or beside a river, from the statistics of storms (Balistrocchi et al. 2013).
+    """Size an on-line or off-line flood reservoir from the statistics of storms (Balistrocchi et al. 2013).
 
-    A rain record is split into storms, or their mean depth, duration and number are given. Each storm makes a
-    triangular flood, and the reservoir's storage is proportional to its outflow. That gives the peak inflow and outflow
-    of every return period in closed form.
+    Give a rain record, which is split into storms, or give the storms' mean depth, mean duration and yearly number.
+    Each storm is taken to make a triangular flood, and the reservoir's storage to be proportional to its outflow. The
+    peak inflow and outflow of every return period then follow in closed form.
 
-    Give storage constants for their efficiency, or a target for the constant and the volume that meet it. An off-line
-    reservoir needs a threshold. The result is a first size: check it with a continuous simulation.
+    Give storage constants to find how much they reduce the peak, or a target to find the constant and the volume that
+    meet it. An off-line reservoir also needs a threshold. The result is a first estimate: check it with Continuous
+    simulation.
     """
 
     curve_number: float | None = setting(
-        CURVE_NUMBER, "Curve number", "Gives the initial abstraction and, with a record, the runoff coefficient."
+        CURVE_NUMBER,
+        "Curve number",
+        "The catchment's SCS curve number, for average antecedent moisture. It gives the initial abstraction and, "
+        "with a rain record, the runoff coefficient.",
     )
     initial_abstraction_mm: float | None = setting(
-        Number("mm", 0, 200), "Initial abstraction", "In place of a curve number: smaller storms are left out."
+        Number("mm", 0, 200),
+        "Initial abstraction",
+        "In place of a curve number: the depth of rain that is lost before runoff starts. Smaller storms are left out.",
     )
     storm_depth_mm: float | None = setting(
-        Number("mm", 0.1, 1000), "Mean storm depth", "In place of a record: the mean beyond the initial abstraction."
+        Number("mm", 0.1, 1000),
+        "Mean storm depth",
+        "In place of a rain record: the mean depth of a storm, less the initial abstraction.",
     )
-    storm_duration_h: float | None = setting(HOURS, "Mean storm duration", "In place of a record.")
+    storm_duration_h: float | None = setting(
+        HOURS, "Mean storm duration", "In place of a rain record: the mean duration of a storm."
+    )
     storms_per_year: float | None = setting(
-        Number("", 0.1, 365), "Storms a year", "In place of a record: those over the initial abstraction."
+        Number("", 0.1, 365),
+        "Storms a year",
+        "In place of a rain record: the mean yearly number of storms that exceed the initial abstraction.",
     )
     offline_form: str | None = setting(
         Choice(("paper", "integrated")),
         "Off-line distribution",
-        "`paper` is its eq. 13, which cuts the peak even without storage; `integrated` routes the same storms. "
-        "Without it, `paper`, but a target takes the larger of the two volumes.",
+        "The formula for the peaks below an off-line reservoir. `paper` is equation 13 of Balistrocchi et al., which "
+        "reduces the peak even with no storage. `integrated` routes the diverted part of each storm's flood. Without "
+        "it, `paper` is used, but a target takes the larger of the two volumes.",
         advanced=True,
     )
 
@@ -196,22 +289,31 @@ class SizeReservoir(Separating, Sizing):
 class DesignStorm(Chicago, Sizing):
     """Make a flood hydrograph for each return period from a design storm, where there is no discharge record.
 
-    The depth-duration-frequency curve is fitted to a rain record, or given. It is reduced to the catchment's area and
-    shaped as a Chicago storm, twice as long as the time of concentration. Losses follow the SCS curve number at average
-    moisture, and a Nash cascade of two reservoirs makes the hydrograph. There is no base flow.
+    The depth-duration-frequency curve is fitted to a rain record, or given by its parameters. The rain is reduced to
+    the catchment's area and arranged as a Chicago storm, by default twice as long as the time of concentration. Losses
+    follow the SCS curve number at average moisture, and a Nash unit hydrograph turns the runoff into discharge. There
+    is no base flow.
 
-    The hydrographs can be routed through a reservoir or simulated. With storage constants or a target, linear
-    reservoirs are assessed or sized here.
+    The hydrographs can be given to Route through a reservoir or to Simulate. If you give storage constants or a target,
+    linear reservoirs are also assessed or sized here.
     """
 
     hourly_depth_mm: float | None = setting(
-        Number("mm", 1, 400), "Mean annual 1-hour maximum", "In place of a record: at a point."
+        Number("mm", 1, 400),
+        "Mean annual 1-hour maximum",
+        "In place of a rain record: the mean of the annual maximum 1-hour rain depths at a point, which is a in depth "
+        "= a t^n.",
     )
-    depth_exponent: float | None = setting(Number("", 0.05, 0.95), "Exponent of the duration", "n in depth = a t^n.")
+    depth_exponent: float | None = setting(
+        Number("", 0.05, 0.95),
+        "Exponent of the duration",
+        "In place of a rain record: the exponent n in depth = a t^n, with the duration t in hours.",
+    )
     depth_cv: float | None = setting(
         Number("", 0, 1.5),
         "CV of the annual maxima",
-        "With 0, the 1-hour depth is that of the one return period given.",
+        "In place of a rain record: the coefficient of variation of the annual maximum depths. If you know the curve "
+        "of just one return period, give 0 here, that curve's a as the 1-hour depth, and only that return period.",
     )
 
     def check(self) -> None:
@@ -225,20 +327,28 @@ class DesignStorm(Chicago, Sizing):
 
 @dataclass(frozen=True)
 class Continuous(Separating, Chicago, RainFed):
-    """Run a catchment and its reservoir through a long rain record, and rank the floods.
+    """Simulate a catchment and its reservoir through a long rain record, and rank the floods.
 
-    The catchment is that of the design storm, but each storm's curve number follows the rain of the last five days.
-    The reservoir lies across the river, or beside it above a threshold, and is linear or given by a table.
+    The catchment is modelled as in Design storm, but each storm's curve number depends on the rain of the five days
+    before it. The reservoir lies across the river (on-line), or beside it and takes the flow above a threshold
+    (off-line). It is linear, or described by a table.
 
-    One chart compares the floods with those of the design storm and of the analytical method. No return period longer
-    than the record is read from the simulation.
+    A chart compares the simulated floods with those of Design storm and of Size a reservoir. The simulation gives no
+    result for a return period longer than the record.
     """
 
     rain: Path = setting(RAIN, "Rain record", RAIN_HELP, required=True)
     table: Path | None = setting(
-        POOL_TABLE, "Table on-line", "`level_m,storage_m3,outflow_m3s`, in place of a storage constant."
+        POOL_TABLE,
+        "Table on-line",
+        "In place of a storage constant: a table of the on-line reservoir, with the columns "
+        "`level_m,storage_m3,outflow_m3s`.",
     )
-    offline_table: Path | None = setting(POOL_TABLE, "Table off-line", "The same for the reservoir beside the river.")
+    offline_table: Path | None = setting(
+        POOL_TABLE,
+        "Table off-line",
+        "In place of a storage constant: a table of the off-line reservoir, with the same columns as `table`.",
+    )
     table_units: str | None = table_units()
 
     def check(self) -> None:

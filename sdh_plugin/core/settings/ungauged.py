@@ -17,47 +17,68 @@ AREA_SOURCES = ("site_area_km2", "accumulation", "catchment_dem")
 
 @dataclass(frozen=True)
 class Regional(Settings):
-    """Pool many gauges into a model for the ungauged rivers among them.
+    """Pool the floods of many gauges into a regional model, for the ungauged rivers among them.
 
-    The gauges are tested for discordancy and heterogeneity (Hosking and Wallis). Their pooled L-moments give the growth
-    curve. The index flood, which is the mean annual maximum, and the floods' duration θ follow power laws in the
-    drained area. Records of discharge also give the regression of volume on peak that Dam risk takes.
+    This is the index-flood method of Hosking and Wallis. The gauges are tested for discordancy and heterogeneity, and
+    their pooled L-moments give the growth curve. The index flood, which is the mean annual maximum, and the floods'
+    time scale θ are fitted as power laws of the catchment area. Discharge records also give the regression of volume on
+    peak that Dam risk can use.
     """
 
     maxima: Path | None = setting(
         File("table", from_layer=True),
         "Annual maxima of many gauges",
-        "`station,year,peak_m3s`, with `duration_h` for maxima over several durations; or `station,n,mean,t,t3,t4`.",
+        "A table with the columns `station,year,peak_m3s`, and `duration_h` if it has maxima over several durations. "
+        "Or a table of each gauge's L-moments, with the columns `station,n,mean,t,t3,t4`.",
     )
-    gauges: tuple[Gauge, ...] = setting(Features(Gauge), "Gauges", "Points with their records and areas.", ())
+    gauges: tuple[Gauge, ...] = setting(
+        Features(Gauge),
+        "Gauges",
+        "In place of the tables: a point for each gauge, with the path of its record and its catchment area.",
+        (),
+    )
     sites: Path | None = setting(
         File("table", from_layer=True),
         "Table of the gauges",
-        "`station,area_km2`: the gauges of `maxima` to pool. With a column `record` of paths, it stands alone.",
+        "A table with the columns `station,area_km2`. Only the gauges of `maxima` that it lists are pooled. If it "
+        "also has a column `record` with the paths of their records, `maxima` is not needed.",
     )
-    return_periods: tuple[float, ...] = return_periods("Each gets a growth factor.", (2.0, 10.0, 100.0, 500.0))
+    return_periods: tuple[float, ...] = return_periods(
+        "Each gets a growth factor: its flood divided by the index flood.", (2.0, 10.0, 100.0, 500.0)
+    )
     distribution: str = setting(
         Choice(("auto", *GROWTH_CURVES)),
         "Growth curve",
-        "`auto` takes the three-parameter one whose L-kurtosis is nearest.",
+        "The distribution of the regional growth curve. `auto` takes the three-parameter distribution whose "
+        "L-kurtosis is nearest to the region's.",
         "auto",
     )
     year_start_month: int = first_month()
     unit: str | None = setting(
-        Choice(DISCHARGE_UNITS), "Unit of the discharges", "Without it, the unit that each file states.", advanced=True
+        Choice(DISCHARGE_UNITS),
+        "Unit of the discharges",
+        "The unit of the discharges in the files. Without it, the unit that each file states.",
+        advanced=True,
     )
     area_column: str | None = setting(
-        Text(), "Column of areas", "The one in `sites` that is in km2, if it is not `area_km2`.", advanced=True
+        Text(),
+        "Column of areas",
+        "The column of `sites` that holds the catchment areas in km2, if it is not named `area_km2`.",
+        advanced=True,
     )
     fewest_years: int = setting(
         Number("", 5, 1000, whole=True),
         "Fewest years",
-        "Gauges with fewer annual maxima are left out.",
+        "Gauges with fewer annual maxima than this are left out.",
         10,
         advanced=True,
     )
     simulations: int = setting(
-        Number("", 100, 100_000, whole=True), "Simulated regions", "For the heterogeneity measures.", 500, advanced=True
+        Number("", 100, 100_000, whole=True),
+        "Simulated regions",
+        "The number of homogeneous regions that are simulated for the heterogeneity and goodness-of-fit measures.",
+        500,
+        advanced=True,
     )
     seed: int = seed()
 
@@ -70,81 +91,135 @@ class Regional(Settings):
 class Sources(Hydrographs):
     """Where a river point's hydrographs come from: a gauge, a regional model, a hydrological model, or parameters."""
 
-    record: Path = setting(RECORD, "Discharge record", RECORD_HELP + " Give this or another source.")
+    record: Path = setting(
+        RECORD, "Discharge record", RECORD_HELP + " Give this or another source of floods, such as `gauges`."
+    )
     gauges: tuple[Gauge, ...] = setting(
-        Features(Gauge), "Gauges", "Points that name their records. The one nearest to the river point is used.", ()
+        Features(Gauge),
+        "Gauges",
+        "In place of one record: a point for each gauge, with the path of its record. The gauge nearest to the river "
+        "point is used.",
+        (),
     )
     regional_model: Path | None = setting(
         File("`regional.json` from `regional`"),
         "Regional model",
-        "Alone, it gives the hydrographs. With another source, it gives the exponents of the area, and θ where needed.",
+        "A `regional.json` written by Regional analysis. On its own, it gives the hydrographs from the catchment "
+        "area. With another source, it gives the exponents for scaling by area, and the time scale θ where that is "
+        "needed.",
     )
     discharge_grid: Path | None = setting(
         File("NetCDF file, or a folder of them"),
         "Modelled discharges",
-        "A gridded series, as LISFLOOD, GloFAS or CHyM write it.",
+        "In place of a record: gridded discharges from a hydrological model such as LISFLOOD, GloFAS or CHyM. The "
+        "series of the river's cell is used.",
     )
-    site_area_km2: float | None = setting(AREA, "Area drained at the point", "A gauge's floods are scaled to it.")
+    site_area_km2: float | None = setting(
+        AREA,
+        "Catchment area at the point",
+        "The area that drains to the river point. A gauge's floods are scaled to it, and a regional model is "
+        "evaluated for it.",
+    )
     rivers: tuple[River, ...] = setting(
-        Features(River), "Rivers", "Lines whose field `area_km2` gives the drained area.", (), advanced=True
+        Features(River),
+        "Rivers",
+        "River lines with a field `area_km2`. The line nearest to the river point gives its catchment area.",
+        (),
+        advanced=True,
     )
     accumulation: Path | None = setting(
-        File("raster"), "Flow accumulation", "The area that drains to each pixel, in any CRS.", advanced=True
+        File("raster"),
+        "Flow accumulation",
+        "A raster, in any CRS, of the area that drains to each pixel. The catchment area at the river point is read "
+        "from it.",
+        advanced=True,
     )
     accumulation_unit: str | None = setting(
-        Choice(("cells", "km2", "ha", "m2")), "Unit of the accumulation", "Needed with `accumulation`.", advanced=True
+        Choice(("cells", "km2", "ha", "m2")),
+        "Unit of the accumulation",
+        "The unit of the values in `accumulation`, which it must be given with. `cells` is a count of pixels.",
+        advanced=True,
     )
     catchment_dem: Path | None = setting(
-        File("raster"), "DEM of the catchment", "All of it, in any CRS. Needs the package pyflwdir.", advanced=True
+        File("raster"),
+        "DEM of the catchment",
+        "An elevation raster, in any CRS, that covers the whole catchment. The catchment area is traced on it, which "
+        "needs the package pyflwdir.",
+        advanced=True,
     )
     snap_m: float | None = setting(
         Number("m", 0),
         "Snapping distance",
-        "How far the river may lie from the point in a raster or grid. Without it, two cells, and at least 200 m.",
+        "How far from the point to search for the river in an accumulation raster, a DEM or a discharge grid. Without "
+        "it, two of that raster's cells, and at least 200 m.",
         advanced=True,
     )
-    grid_variable: str | None = setting(Text(), "Variable of the grid", "Where several are discharges.", advanced=True)
+    grid_variable: str | None = setting(
+        Text(),
+        "Variable of the grid",
+        "The name of the NetCDF variable in `discharge_grid`, if several of them are discharges.",
+        advanced=True,
+    )
     grid_areas: Path | None = setting(
         File("NetCDF file"),
-        "The model's drained areas",
-        "With these and the point's area, the point snaps to the cell that drains the same.",
+        "The model's catchment areas",
+        "The hydrological model's own upstream area for each cell. If the point's catchment area is known too, the "
+        "point snaps to the cell whose area is most like it.",
         advanced=True,
     )
     peaks_m3s: tuple[float, ...] = setting(
-        Numbers(Number("m3/s", 0.001), "m3/s"), "Given peaks", "One for each return period.", None, advanced=True
+        Numbers(Number("m3/s", 0.001), "m3/s"),
+        "Given peaks",
+        "In place of a record: the peak discharges from another study, one for each return period.",
+        None,
+        advanced=True,
     )
     index_flood_m3s: float | None = setting(
         Number("m3/s", 0.001),
         "Given mean annual flood",
-        "With `l_cv`, and `regional_skewness` for a GEV.",
+        "In place of a record: the mean annual maximum discharge, or index flood. With `l_cv` it defines a Gumbel "
+        "distribution, and with `regional_skewness` as well a GEV.",
         advanced=True,
     )
-    l_cv: float | None = setting(Number("", 0.01, 0.9), "Given L-CV", "Of the annual floods.", advanced=True)
+    l_cv: float | None = setting(
+        Number("", 0.01, 0.9),
+        "Given L-CV",
+        "The L-moment coefficient of variation of the annual maxima. It goes with `index_flood_m3s`.",
+        advanced=True,
+    )
     theta_h: float | None = setting(
         Number("h", 0.05, 2000),
         "Given θ",
-        "Of the reduction curve. With `area_km2`, given values hold for that area and are scaled to the point's.",
+        "The time scale θ of the reduction curve: the larger it is, the longer the flood. It replaces the shape from "
+        "any other source. If `area_km2` is set, given peaks and θ hold for that area, and are scaled to the point's.",
         advanced=True,
     )
     beta: float = setting(
-        Number("", 0.05, 0.9), "Given β", "Goes with `theta_h`. 0.5 is Bacchi's curve.", 0.5, advanced=True
+        Number("", 0.05, 0.9),
+        "Given β",
+        "The exponent β of the reduction curve, used with `theta_h`. 0.5 gives Bacchi's curve.",
+        0.5,
+        advanced=True,
     )
     area_exponent: float | None = setting(
         Number("", 0, 1.5),
         "Exponent for discharges",
-        "Of the ratio of areas. Without it, the regional model's, or 0.75.",
+        "Discharges are scaled to the point by the ratio of the catchment areas raised to this power. Without it, the "
+        "regional model's exponent, or else 0.75.",
         advanced=True,
     )
     theta_exponent: float | None = setting(
         Number("", 0, 1),
         "Exponent for durations",
-        "Of the ratio of areas. Without it, the regional model's, or 0.35.",
+        "Durations are scaled to the point by the ratio of the catchment areas raised to this power. Without it, the "
+        "regional model's exponent, or else 0.35.",
         advanced=True,
     )
     preset: str = setting(
         Choice(("none", "raffaele")),
         "Preset",
-        "`raffaele`: Gumbel peaks, Bacchi's curve with θ from the area, and a symmetric shape.",
+        "`raffaele` makes the choices of Raffaele et al.'s flood maps of Italy: Gumbel peaks, Bacchi's reduction "
+        "curve with θ from the catchment area, and a symmetric shape.",
         "none",
         advanced=True,
     )
@@ -196,16 +271,23 @@ class Sources(Hydrographs):
 class Ungauged(Sources):
     """Make Synthetic Design Hydrographs at a river point that has no gauge.
 
-    Give one source: a regional model; a nearby gauge's record with its area, which is scaled to the point's; modelled
-    discharges on a grid; or, under Advanced, the peaks and θ themselves. The area that drains to the point is given, or
-    comes from a river layer, an accumulation raster or a DEM.
+    Give one source of floods: a regional model; the record and catchment area of a nearby gauge, whose floods are
+    scaled to the point; gridded discharges from a hydrological model; or, among the advanced settings, the peaks and
+    the time scale θ themselves. Give the catchment area at the point as a number, or have it read from a river layer, a
+    flow accumulation raster or a DEM.
     """
 
     point: tuple[float, float] = setting(
-        Geometry("point"), "River point", "Needed to look anything up: a gauge, an area or a cell of the grid."
+        Geometry("point"),
+        "River point",
+        "The point for which hydrographs are wanted. It is needed to look up the nearest gauge, a catchment area or a "
+        "cell of the discharge grid.",
     )
     crs: str | None = setting(
-        Text(), "CRS of the coordinates", "Such as EPSG:32632. Without it, that of the raster or grid.", advanced=True
+        Text(),
+        "CRS of the coordinates",
+        "The CRS of the coordinates in this job, such as EPSG:32632. Without it, that of the raster or grid.",
+        advanced=True,
     )
 
     def check(self) -> None:
