@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from scipy.spatial import cKDTree
 from sdh_plugin.core.geo.geometry import chainage, points_at
 from sdh_plugin.core.terrain.raster import Raster, Window
 
-from .kit import DATA, Check, pixel_centres, run, write_raster
+from .kit import DATA, Check, Result, pixel_centres, run, write_raster
 from .public import overlap
 
 SLOPE = 0.0012
@@ -53,28 +54,56 @@ def on_grid_of(dtm: str, path: Path) -> np.ndarray:
         return part.read(Window(top, top + whole.extent.bottom, left, left + whole.extent.right))
 
 
+def _fed_as_its_reach(network: Result, tributary: dict[str, Any], head: int) -> dict[str, Any]:
+    """Return an inflow along the DTM's edge at a tributary's head, with the hydrograph that its own reach was given."""
+    sites = (site["properties"] for site in json.loads((network.folder / "sites.geojson").read_text())["features"])
+    (name,) = (site["site"] for site in sites if site["area_km2"] == tributary["area_km2"])
+    return {
+        "line": np.add(tributary["line"][head], [[-200, 0], [200, 0]]),
+        "discharge": str(network.folder / "runs" / name / "hydrographs.csv"),
+    }
+
+
 def merged_against_one_run(folder: Path, cell: float = 20) -> list[Check]:
-    """The main river between the two confluences, which three reaches cover, is also run in one piece."""
+    """The merged map against one run of the whole network, on every pixel that either floods.
+
+    Discharges grow in proportion to the area, durations do not grow, and the areas add up at both confluences. So the
+    three floods that enter the one run add up to those that the reaches below are given.
+    """
     keys = {**branching_network(folder), "return_periods": [100], "cell_size_m": cell, "levels": 1}
-    network = run(folder, "rivernetwork", **keys, spacing_m=3000, width_m=600)
-    merged = on_grid_of(keys["dtm"], network.folder / "max_depth_T100.tif")
-    with Raster(Path(keys["dtm"])) as dtm:
-        z = dtm.read(dtm.extent)
-    x, y = pixel_centres(12_000, 4000, 10)
-    stem = write_raster(
-        folder / "stem.tif", np.where((x > 2400) & (abs(y - 2000) < 900), z, np.nan), 10, crs="EPSG:32632"
+    keys.update(area_exponent=1, theta_exponent=0)
+    upper, lower, north, south = keys.pop("rivers")
+    confluences = [north["line"][-1], south["line"][0]]
+    join = int(np.hypot(*(np.array(lower["line"]) - confluences[1]).T).argmin())
+    middle = {**lower, "line": lower["line"][: join + 1]}
+    last = {"line": lower["line"][join:], "area_km2": lower["area_km2"] + south["area_km2"]}
+    network = run(
+        folder, "rivernetwork", **keys, rivers=[upper, middle, last, north, south], spacing_m=3000, width_m=600
     )
-    single = {**keys, "dtm": stem, "rivers": None, "point": keys["rivers"][0]["line"][25]}
-    whole = run(folder, "floodmap", **single).raster("max_depth_T100")
-    ours, theirs = (np.where((x > 3600) & (x < 8300), depths, np.nan) for depths in (merged, whole))
-    misses, name = np.abs(ours - theirs), "Synthetic network"
-    return [
+    merged = on_grid_of(keys["dtm"], network.folder / "max_depth_T100.tif")
+
+    inflows = [_fed_as_its_reach(network, north, 0), _fed_as_its_reach(network, south, -1)]
+    single = run(folder, "floodmap", **keys, point=upper["line"][-1], site_area_km2=upper["area_km2"], inflows=inflows)
+    whole = single.raster("max_depth_T100")
+
+    name = "Synthetic network"
+    checks = [
         Check(name, "reaches", network.summary["sites"]),
         Check(name, "reaches that failed", network.summary["runs_failed"], most=0),
-        Check(name, "overlap with one run", overlap(ours, theirs), least=0.9),
-        Check(name, "difference in depth, mean (cm)", 100 * np.nanmean(misses)),
-        Check(name, "difference in depth, 99th percentile (cm)", 100 * np.nanquantile(misses, 0.99)),
+        Check(name, "overlap with one run", overlap(merged, whole), least=0.9),
     ]
+    x, y = pixel_centres(12_000, 4000, 10)
+    wet = ~np.isnan(merged) | ~np.isnan(whole)
+    differences = 100 * np.abs(np.nan_to_num(merged) - np.nan_to_num(whole))
+    places = {name: wet}
+    for which, (east, northing) in zip(("large", "small"), confluences):
+        places[f"Within 600 m of the {which} confluence"] = wet & (np.hypot(x - east, y - northing) < 600)
+    for case, place in places.items():
+        checks += [
+            Check(case, "difference in depth, mean (cm)", differences[place].mean(), most=5),
+            Check(case, "difference in depth, 99th percentile (cm)", np.quantile(differences[place], 0.99), most=25),
+        ]
+    return checks
 
 
 def storage_reach(folder: Path, length: float = 12_000, pixel: float = 80.0) -> dict[str, Any]:
