@@ -22,6 +22,7 @@ GROUPS: dict[str, tuple[list[Any], list[Any]]] = {
     "rivers": ([public.malpasset, public.danube, public.muncie], []),
     "fine": ([public.ea5_fine, public.muncie_levels], []),
     "terrain": ([terrain.thin_levee], [terrain.narrow_channel]),
+    "channels": ([], [exact.coarse_channels]),
     "structures": ([], [structures.structures]),
     "precision": ([], [precision.double_precision, precision.slow_rise]),
     "statistics": ([], [hydrology.feh_fits, hydrology.feh_warnings]),

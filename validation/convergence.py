@@ -12,6 +12,8 @@ from sdh_plugin.core.terrain.raster import Raster
 
 from .kit import Check, G, case_keys, run
 
+ALLOWED_CM = 0.5
+
 
 def first_order_depth(size: float) -> float:
     """Return the depth beyond the hump by first-order HLL with hydrostatic reconstruction, in double precision."""
@@ -43,12 +45,12 @@ def ea3_converged(folder: Path, axes: Any = None, sizes: tuple[float, ...] = (5,
     plain = 100 * np.array([first_order_depth(size) for size in sizes])
     computed = 100 * run(folder, **case_keys("ea3_obstruction")).series("probes", "depth_m")["2"].iloc[-1]
     if axes:
-        axes.axhspan(4, 7, color="0.9", label="target")
+        axes.axhspan(plain[-1] - ALLOWED_CM, plain[-1] + ALLOWED_CM, color="0.9", label="target")
         axes.semilogx(sizes, plain, "ko-", label="a first-order scheme")
         axes.plot(5, computed, "o", label="computed")
         axes.set(title="EA 3 as cells shrink", xlabel="Cell size (m)", ylabel="Depth beyond the hump (cm)")
         axes.legend()
     return [
-        Check("EA 3", f"the same by a first-order scheme on {sizes[-1]:g} m cells (cm)", plain[-1]),
-        Check("EA 3", "our difference from that (cm)", abs(computed - plain[-1]), most=0.5),
+        Check("EA 3", f"converged depth, by a first-order scheme on {sizes[-1]:g} m cells (cm)", plain[-1]),
+        Check("EA 3", "difference from the converged depth (cm)", abs(computed - plain[-1]), most=ALLOWED_CM),
     ]

@@ -145,3 +145,18 @@ def uniform_flow(folder: Path) -> list[Check]:
         Check(name, "depth error on the diagonal (%)", manning_depth_error(folder, 45), most=3),
         Check(name, "depth error at 22.5 degrees (%)", manning_depth_error(folder, 22.5), most=3),
     ]
+
+
+def oblique_channel(folder: Path, cells_across: int) -> Check:
+    """The same channel at 30 degrees, on cells of which so many span it. Ten and five have targets."""
+    return Check(
+        f"Uniform flow, {cells_across} cells across",
+        "depth error at 30 degrees (%)",
+        manning_depth_error(folder, 30, cell_size_m=60 / cells_across),
+        most={10: 2, 5: 7}.get(cells_across),
+    )
+
+
+def coarse_channels(folder: Path) -> list[Check]:
+    """How few cells a channel can have across it."""
+    return [oblique_channel(folder, cells_across) for cells_across in (30, 20, 10, 5)]

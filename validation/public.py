@@ -47,12 +47,12 @@ def ea2(folder: Path, axes: Any = None) -> list[Check]:
 
 
 def ea3(folder: Path, axes: Any = None) -> list[Check]:
-    """Momentum over a small obstruction."""
+    """Momentum over a small obstruction. `convergence.ea3_converged` holds its depth to the converged value."""
     name, case = "EA 3", "ea3_obstruction"
     result = run(folder, **case_keys(case))
     depth = result.series("probes", "depth_m")
     _against_anuga(axes, name, case, depth, "depth", ["1", "2"])
-    return [Check(name, "depth beyond the hump (cm)", 100 * depth["2"].iloc[-1], 4, 7), _volume(name, result)]
+    return [Check(name, "depth beyond the hump (cm)", 100 * depth["2"].iloc[-1]), _volume(name, result)]
 
 
 def ea4(folder: Path, axes: Any = None) -> list[Check]:
@@ -89,7 +89,7 @@ def ea5_fine(folder: Path, axes: Any = None) -> list[Check]:
 
 
 def ea6a(folder: Path, axes: Any = None) -> list[Check]:
-    """A dam break against a building, in a flume."""
+    """A dam break against a building, in a flume. G2 is not compared: it tells only when a hydraulic jump passes."""
     name, case = "EA 6A", "ea6a_isolated_building"
     result, measured, anuga = (
         run(folder, **case_keys(case)),
@@ -129,8 +129,8 @@ def malpasset(folder: Path, axes: Any = None) -> list[Check]:
     police = marks.kind == "police_survey"
     return [
         Check(name, "mean error, all 26 points (m)", marks.error.mean(skipna=False), most=2.9),
-        Check(name, "mean error, police marks (m)", marks.error[police].mean(skipna=False)),
-        Check(name, "mean error, model gauges (m)", marks.error[~police].mean(skipna=False)),
+        Check(name, "mean error, police marks (m)", marks.error[police].mean(skipna=False), most=2.9),
+        Check(name, "mean error, model gauges (m)", marks.error[~police].mean(skipna=False), most=2.9),
         _volume(name, result),
     ]
 

@@ -80,15 +80,12 @@ def ditch_depth_error(folder: Path, degrees: float, cell_size: float) -> float:
     return float(100 * abs(np.median(basin.at(basin.level, x[middle], y[middle]) - z[middle]) - 1))
 
 
+def ditch(folder: Path, degrees: float, cell_size: float) -> Check:
+    """A ditch one pixel wide, against Manning's formula."""
+    error = ditch_depth_error(folder, degrees, cell_size)
+    return Check(f"Ditch of 1 m pixels, {cell_size} m cells", f"depth error at {degrees} degrees (%)", error, most=25)
+
+
 def narrow_channel(folder: Path) -> list[Check]:
-    """A ditch one pixel wide, against Manning's formula. Within 100 %, it stays between its banks."""
-    return [
-        Check(
-            f"Ditch of 1 m pixels, {size} m cells",
-            f"depth error at {degrees} degrees (%)",
-            ditch_depth_error(folder, degrees, size),
-            most=100,
-        )
-        for size in (4, 16)
-        for degrees in (0, 30, 45)
-    ]
+    """The ditch at each angle, on each size of cell."""
+    return [ditch(folder, degrees, size) for size in (4, 16) for degrees in (0, 30, 45)]

@@ -1,0 +1,88 @@
+"""The figures of docs/validation.md against their targets. A target that is missed there is a strict xfail here."""
+
+from functools import cache
+
+import pytest
+
+from validation import convergence, exact, public, terrain
+
+pytestmark = pytest.mark.slow
+
+
+def missed(*values, reason):
+    return pytest.param(*values, marks=pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason))
+
+
+@pytest.fixture(scope="module")
+def checks_of(data, tmp_path_factory):
+    """Return a public case's checks by their quantity. Each case runs once."""
+
+    @cache
+    def run_once(case):
+        return {check.quantity: check for check in case(tmp_path_factory.mktemp(case.__name__))}
+
+    return run_once
+
+
+@pytest.mark.parametrize("case", [public.ea2, public.ea3, public.ea4, public.ea5])
+def test_public_benchmarks(checks_of, case):
+    assert [check for check in checks_of(case).values() if not check.passed] == []
+
+
+def test_momentum_carries_water_over_the_hump_of_ea3_as_a_converged_scheme_says(data, tmp_path):
+    _, difference = convergence.ea3_converged(tmp_path, sizes=(0.25,))
+    assert difference.passed, difference
+
+
+FLUME = [
+    *(pytest.param(f"RMS error at {gauge} over ANUGA's") for gauge in ("G1", "G3", "G4", "G5")),
+    missed("RMS error at G6 over ANUGA's", reason="1.29 against 1.25: the reservoir empties a little too fast"),
+    pytest.param("volume error (%)"),
+]
+MALPASSET = [
+    pytest.param("mean error, all 26 points (m)"),
+    pytest.param("mean error, police marks (m)"),
+    missed("mean error, model gauges (m)", reason="3.07 m against 2.9 m"),
+    pytest.param("volume error (%)"),
+]
+
+
+@pytest.mark.parametrize("quantity", FLUME)
+def test_the_flume_of_ea6a_follows_the_measurements(checks_of, quantity):
+    check = checks_of(public.ea6a)[quantity]
+    assert check.passed, check
+
+
+@pytest.mark.parametrize("quantity", MALPASSET)
+def test_malpasset_follows_the_measurements(checks_of, quantity):
+    check = checks_of(public.malpasset)[quantity]
+    assert check.passed, check
+
+
+@pytest.mark.parametrize(("case", "listed"), [(public.ea6a, FLUME), (public.malpasset, MALPASSET)])
+def test_no_figure_is_left_out(checks_of, case, listed):
+    assert list(checks_of(case)) == [param.values[0] for param in listed]
+
+
+@pytest.mark.parametrize(
+    ("degrees", "cell_size"),
+    [
+        (0, 4),
+        missed(30, 4, reason="80.7 % against 25 %: a chain of single cells loses head at each turn"),
+        (45, 4),
+        (0, 16),
+        (30, 16),
+        (45, 16),
+    ],
+)
+def test_a_ditch_one_pixel_wide_has_mannings_depth(tmp_path, degrees, cell_size):
+    check = terrain.ditch(tmp_path, degrees, cell_size)
+    assert check.passed, check
+
+
+@pytest.mark.parametrize(
+    "cells_across", [missed(10, reason="7.3 % against 2 %"), missed(5, reason="17.4 % against 7 %")]
+)
+def test_an_oblique_channel_of_few_cells_has_mannings_depth(tmp_path, cells_across):
+    check = exact.oblique_channel(tmp_path, cells_across)
+    assert check.passed, check
