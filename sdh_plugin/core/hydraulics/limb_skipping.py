@@ -3,6 +3,7 @@
 Early limb: where the reach settles far sooner than the flood rises, the run starts from steady flow shortly before
 the peak. If storage that was still filling at that start turns out to peak late, it starts again from earlier.
 Late limb: the run stops once no cell is still rising.
+Where the boundaries peak at different times, "the peak" is the whole span from the first one's to the last one's.
 """
 
 from __future__ import annotations
@@ -17,9 +18,10 @@ from ..grid.layout import CELLS
 from ..runtime.errors import InputError
 from ..runtime.feedback import Feedback
 from ..solver import initial
-from ..solver.columns import Peak
+from ..solver.columns import Peak, State
 from ..solver.engine import Solver
 from ..solver.model import Model
+from .peak_times import first_and_last_peak
 from .simulation import Simulation
 from .site import Site
 
@@ -31,20 +33,10 @@ RAMP_STEP = 0.15  # of the discharge to be reached
 
 
 class Span(NamedTuple):
-    """The seconds from the peak between which a hydrograph was routed."""
+    """A stretch of time, in seconds from the main river's peak."""
 
     start: float
     end: float
-
-
-def _single_peaked(model: Model) -> bool:
-    """Return whether every boundary is constant, or rises up to time 0 and falls after it."""
-    for line in model.lines:
-        if line.times is not None:
-            side = np.sign(line.times[1:] + line.times[:-1])
-            if (np.diff(line.series[:, 0]) * side > 1e-3 * np.ptp(line.series[:, 0])).any():
-                return False
-    return True
 
 
 class LimbSkipper:
@@ -92,8 +84,29 @@ class LimbSkipper:
                 f"The starting flow was not quite steady: inflow and outflow differed by {abs(settled.imbalance):.1%}."
             )
 
-    def _run(self, start: float, end: float, stop_early: bool, feedback: Feedback) -> tuple[Simulation, np.ndarray]:
-        """Return a run, and which cells went on rising once the peak had passed through the reach."""
+    def _unless_negligible(self, cells: np.ndarray, depth: np.ndarray) -> np.ndarray:
+        """Return a mask of cells, or an empty one if they are a negligible part of the flood of these depths (m)."""
+        return cells & (self._areas[cells].sum() > NEGLIGIBLE_AREA * self._areas[depth > TOLERANCE].sum())
+
+    def _keep_filling(self, settled: initial.Settled) -> np.ndarray:
+        """Hold a steady flow for another response time, and return the cells that fill throughout, as no eddy does."""
+        solver = self.solver
+        filling = settled.filling > 0
+        depth = solver.state()[State.DEPTH]
+        for _ in range(initial.LOOKS):
+            if not filling.any():
+                break
+            solver.run_until(solver.time + settled.response / initial.LOOKS)
+            before = depth
+            depth = solver.state()[State.DEPTH]
+            filling &= depth > before
+        return self._unless_negligible(filling, depth)
+
+    def _run(self, start: float, end: float, peak: Span | None, feedback: Feedback) -> tuple[Simulation, np.ndarray]:
+        """Return a run, and which cells went on rising once the peak had passed through the reach.
+
+        Given the `peak`, it stops as soon after that as it can.
+        """
         solver = self.solver
         simulation = Simulation(self.site, self.solver, self.mesh_steps, feedback)
         simulation.begin(start, self.interval)
@@ -102,7 +115,7 @@ class LimbSkipper:
             """Return the next output time. A stop between two would shorten some steps, and ripple the maxima."""
             return float(min(start + np.ceil((time - start) / self.interval) * self.interval, end))
 
-        passed = look_at(self.response) if stop_early else end
+        passed = look_at(peak.end + self.response) if peak else end
 
         def report() -> None:
             share = (solver.time - start) / (passed - start)
@@ -110,16 +123,22 @@ class LimbSkipper:
 
         simulation.advance(passed, report)
         deepest = as_it_passed = solver.peaks()[Peak.DEPTH]
-        was_rising = simulation.depth() >= as_it_passed - 1e-4  # unlike a cell in an eddy, which only swings
-        while solver.time < end - 1e-3:
-            span = look_at(solver.time + max(self.response / 4, solver.time / 10)) - solver.time
+        depth = simulation.depth()
+        was_rising = depth >= as_it_passed - 1e-4  # unlike a cell in an eddy, which only swings
+        while peak and solver.time < end - 1e-3:
+            span = look_at(solver.time + max(self.response / 4, (solver.time - peak.end) / 10)) - solver.time
             simulation.advance(solver.time + span, report)
+            spans_left = (end - solver.time) / span
             before = deepest
             deepest = solver.peaks()[Peak.DEPTH]
-            if (deepest - before).max() * (end - solver.time) / span < TOLERANCE / 2:
+            gain = (deepest - before).max() * spans_left
+            if peak.start < peak.end:  # a cell may be rising again, and still be below what an earlier peak left
+                before = depth
+                depth = simulation.depth()
+                gain = max(gain, (depth + (depth - before) * spans_left - deepest).max())
+            if gain < TOLERANCE / 2:
                 break
-        late = was_rising & (deepest > as_it_passed + TOLERANCE / 2)
-        return simulation, late & (self._areas[late].sum() > NEGLIGIBLE_AREA * self._areas[deepest > TOLERANCE].sum())
+        return simulation, self._unless_negligible(was_rising & (deepest > as_it_passed + TOLERANCE / 2), deepest)
 
     def _withholds_too_much(self, settled: initial.Settled, skipped: float, late: np.ndarray) -> bool:
         """Return whether the late cells would be deeper had their filling at the start gone on for the skipped time."""
@@ -128,25 +147,32 @@ class LimbSkipper:
     def route(self, model: Model, whole: Span, skip: bool, feedback: Feedback) -> tuple[Simulation, Span]:
         """Route one flood, and return the run and the span that it covered."""
         self.solver.load(model)
-        skip = skip and not self.site.breaches and _single_peaked(model)
+        skip = skip and not self.site.breaches
+        peak = Span(*first_and_last_peak(model, *whole))
+        rising_limb = peak.start - whole.start
         at_first = not self._steady
         if at_first:
             self._start_whole(whole.start, feedback.part(0, 0.15))
-        start = -LEAD * self.response
+        lead = LEAD * self.response
         late = np.zeros(len(self._areas), bool)
-        while skip and WORTH_SKIPPING * start > whole.start:
-            settled = self._settle(whole.start, start, feedback.part(0.15, 0.5).progress, -whole.start / 2)
+        while skip and WORTH_SKIPPING * lead < rising_limb:
+            start = peak.start - lead
+            skipped = start - whole.start
+            settled = self._settle(whole.start, start, feedback.part(0.15, 0.5).progress, rising_limb / 2)
             at_first = False
             if not settled.steady:
                 break
-            if LEAD * settled.response < -1.5 * start and not self._withholds_too_much(
-                settled, start - whole.start, late
-            ):
-                simulation, late = self._run(start, whole.end, True, feedback.part(0.5, 1))
-                if not self._withholds_too_much(settled, start - whole.start, late):
+            suspect = late
+            if peak.end - peak.start > settled.response:  # slow storage may crest unseen between two peaks
+                suspect = self._keep_filling(settled)
+            withheld = any(self._withholds_too_much(settled, skipped, cells) for cells in (late, suspect))
+            if LEAD * settled.response < 1.5 * lead and not withheld:
+                simulation, late = self._run(start, whole.end, peak, feedback.part(0.5, 1))
+                if not self._withholds_too_much(settled, skipped, late):
                     return simulation, Span(start, self.solver.time)
                 feedback.info("Some storage was already filling slowly, so more of the rising limb is routed.")
-            start = min(3 * start, -LEAD * settled.response)
+            lead = max(3 * lead, LEAD * settled.response)
         if not at_first:
             self._start_whole(whole.start, feedback.part(0, 0.15))
-        return self._run(whole.start, whole.end, skip, feedback.part(0.15, 1))[0], Span(whole.start, self.solver.time)
+        simulation, _ = self._run(whole.start, whole.end, peak if skip else None, feedback.part(0.15, 1))
+        return simulation, Span(whole.start, self.solver.time)

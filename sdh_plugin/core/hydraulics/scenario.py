@@ -26,7 +26,7 @@ from ..terrain.dtm import Dtm
 from ..terrain.opening import open_dtm
 from .fingerprint import SCHEME_VERSION, Fingerprint, fingerprint, format_1_digest, terrain_digest
 from .gridding import default_cell_size, lay_out
-from .series import warn_of_short_series
+from .series import warn_of_held_ends
 from .site import Drain, Feed, Site, lines_to_refine, named
 
 TYPICAL_SIGNAL = 15.0  # m/s
@@ -127,7 +127,7 @@ def build_scenario(settings: Simulate, feedback: Feedback, saved: Checkpoint | N
     layout = saved.layout if saved else _layout(settings, dtm, feedback)
     site = Site(settings, dtm, sample_terrain(layout, dtm), feedback)
     model = site.model(feeds, drains)
-    warn_of_short_series(model, 0, settings.duration_s, feedback)
+    warn_of_held_ends(model, 0, settings.duration_s, feedback)
     _warn_of_late_peaks(feeds, settings.duration_s, feedback)
     _check_output_sizes(settings, model)
     return Scenario(settings, site, model)

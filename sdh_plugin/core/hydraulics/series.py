@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..runtime.feedback import Feedback
 from ..solver.columns import Kind
 from ..solver.model import Model
+from .peak_times import warn_of_missed_peaks
 
 
 def round_interval(duration: float) -> float:
@@ -13,7 +14,7 @@ def round_interval(duration: float) -> float:
     return float(max(step for step in [*steps, duration // 720_000 * 3600] if step <= duration / 200))
 
 
-def warn_of_short_series(model: Model, start: float, end: float, feedback: Feedback) -> None:
+def warn_of_held_ends(model: Model, start: float, end: float, feedback: Feedback) -> None:
     """Say where a series does not cover the run, unless it is an inflow that starts or ends at zero."""
     for line in model.lines:
         if line.times is not None and len(line.times) > 1:
@@ -24,3 +25,9 @@ def warn_of_short_series(model: Model, start: float, end: float, feedback: Feedb
                         f"The series of {line.name} {word} at {time:g} s. Its value there, {line.value_at(time):g}, "
                         "is held."
                     )
+
+
+def warn_of_short_series(model: Model, start: float, end: float, feedback: Feedback) -> None:
+    """Say where a series and a design hydrograph, which lasts between these seconds, do not cover each other."""
+    warn_of_held_ends(model, start, end, feedback)
+    warn_of_missed_peaks(model, start, end, feedback)
