@@ -20,6 +20,7 @@ from ..runtime.errors import InputError
 from ..runtime.feedback import Feedback
 from ..settings.features import Inflow
 from ..settings.hydraulics import Simulate
+from ..solver import packing
 from ..solver.checkpoint import Checkpoint
 from ..solver.model import Model, TimeSeries
 from ..terrain.dtm import Dtm
@@ -60,6 +61,26 @@ def _warn_of_late_peaks(feeds: list[Feed], duration: float, feedback: Feedback) 
             feedback.warn(
                 f'The run ends before {feed.name} peaks, at {peak:g} s. To map its flood, raise "duration_s".'
             )
+
+
+def _warn_of_free_outfalls(drains: list[Drain], feedback: Feedback) -> None:
+    for drain in drains:
+        if not drain.outflow.given("level", "slope", "rating"):
+            feedback.warn(
+                f'There is no "slope", "level" or "rating" for {drain.name}, so it is a free fall. That draws the '
+                "water down to critical depth at the line, and lowers the levels upstream, on a flat river by metres "
+                'and for kilometres. If the river goes on beyond the line, give it the "slope" of the bed.'
+            )
+
+
+def _model(site: Site, feeds: list[Feed], drains: list[Drain], saved: Checkpoint | None) -> Model:
+    """Return the model. A checkpoint's run whose inflows entered at rest goes on so, as its meters are of those."""
+    if saved:
+        at_rest = site.model([feed._replace(direction=np.zeros(2)) for feed in feeds], drains)
+        meters = packing.first_links(at_rest.lines)[-1] + len(packing.gauges_of(at_rest)[1])
+        if meters == len(saved.arrays["meters"]):
+            return at_rest
+    return site.model(feeds, drains)
 
 
 def _layout(settings: Simulate, dtm: Dtm, feedback: Feedback) -> Layout:
@@ -126,7 +147,8 @@ def build_scenario(settings: Simulate, feedback: Feedback, saved: Checkpoint | N
         _check_same_job(saved, settings, dtm, feedback)
     layout = saved.layout if saved else _layout(settings, dtm, feedback)
     site = Site(settings, dtm, sample_terrain(layout, dtm), feedback)
-    model = site.model(feeds, drains)
+    model = _model(site, feeds, drains, saved)
+    _warn_of_free_outfalls(drains, feedback)
     warn_of_held_ends(model, 0, settings.duration_s, feedback)
     _warn_of_late_peaks(feeds, settings.duration_s, feedback)
     _check_output_sizes(settings, model)

@@ -20,6 +20,7 @@ from ..terrain.overlay import Overlay
 from ..terrain.raster import Window
 from ..terrain.units import LENGTHS, STATE_THE_UNIT, height_unit
 from .checks import check_boundaries
+from .inner_inflows import dead_ends, warn_of_uphill_entries
 from .scenario import Scenario
 from .series import round_interval
 from .simulation import Simulation, Timer
@@ -78,6 +79,15 @@ def _reach_steady_flow(solver: Solver, feedback: Feedback) -> None:
         )
 
 
+def _check(simulation: Simulation, feedback: Feedback) -> None:
+    """Warn of what a finished run shows to be wrong with its boundaries."""
+    model = simulation.solver.model
+    entries = simulation.site.entries.values()
+    heads = dead_ends(model, entries)
+    warn_of_uphill_entries(model.grid, entries, simulation.maxima().depth, feedback)
+    check_boundaries(simulation, feedback, lambda points: np.isin(model.grid.locate(points), heads))
+
+
 def find_checkpoint(folder: Path) -> Checkpoint | None:
     """Return the checkpoint that a stopped run has left in a folder."""
     path = folder / CHECKPOINT
@@ -113,5 +123,5 @@ def run_scenario(
         stepping.progress((solver.time - first) / (settings.duration_s - first))
 
     simulation.advance(settings.duration_s, after_batch)
-    check_boundaries(simulation, feedback)
+    _check(simulation, feedback)
     return simulation

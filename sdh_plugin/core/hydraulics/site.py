@@ -23,6 +23,7 @@ from ..solver.columns import Kind
 from ..solver.model import LinkedLine, Model, TimeSeries
 from ..terrain.dtm import Dtm
 from ..terrain.overlay import Roughness
+from .inner_inflows import Entry, entry_of
 
 L = TypeVar("L", bound=features.NamedLine)
 
@@ -100,6 +101,8 @@ class Site:
 
     def __init__(self, settings: Hydraulics, dtm: Dtm, grid: Grid, feedback: Feedback) -> None:
         self.settings, self.dtm, self.grid = settings, dtm, grid
+        self.feedback = feedback
+        self.entries: dict[str, Entry] = {}
         self.manning = _manning(settings, dtm, grid, feedback)
         self.probes = None
         if settings.probes:
@@ -170,12 +173,25 @@ class Site:
             direction=drain.direction,
         )
 
+    def _inflow(self, feed: Feed, outflows: Sequence[LinkedLine]) -> LinkedLine:
+        """Return an inflow. Its direction is the user's, or else the feed's own, or else what the terrain shows."""
+        parts = geometry.polylines(feed.line)
+        flows_to = dict(named("inflow", self.settings.inflows)).get(feed.name, features.Inflow()).flows_to
+        if feed.direction is not None and not flows_to:
+            directions = np.tile(feed.direction, (len(parts), 1))
+        else:
+            if feed.name not in self.entries:
+                exits = [line.cells[:, 0] for line in outflows]
+                self.entries[feed.name] = entry_of(self.grid, feed.name, parts, flows_to, exits, self.feedback)
+            directions = self.entries[feed.name].directions
+        # A line that was laid across a whole valley is not meant to put the river behind its flood walls.
+        weirs = self.settings.weirs if feed.direction is not None and feed.direction.any() else ()
+        return boundaries.inflow(self.grid, feed.name, parts, feed.discharge, directions, weirs)
+
     def model(self, feeds: Sequence[Feed], drains: Sequence[Drain]) -> Model:
         """Return the model with these boundaries, and every breach closed."""
-        lines = [
-            boundaries.inflow(self.grid, f.name, geometry.polylines(f.line), f.discharge, f.direction) for f in feeds
-        ]
-        lines += [*map(self._outflow, drains), *self._structures]
+        outflows = [self._outflow(drain) for drain in drains]
+        lines = [*(self._inflow(feed, outflows) for feed in feeds), *outflows, *self._structures]
         if self.settings.edges == "open":
             lines.append(boundaries.open_edges(self.grid, lines))
         _refuse_overlaps(self.grid, lines)

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from .declare import Settings, setting
-from .kinds import File, Geometry, Number, NumberOrFile, Text, WrongValueError
+from .kinds import Choice, File, Geometry, Number, NumberOrFile, Text, WrongValueError
 
 Parts = tuple[tuple[tuple[float, ...], ...], ...]
 HEIGHT = Number("m")
 MANNING = Number("s/m^(1/3)", 0, 1)
 AREA = Number("km2", 0.01, 1e7)
 RETURN_PERIOD = Number("years", 1.01, 100_000)
+COMPASS_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+AT_REST = "none"
 
 
 def _weir_coefficient(what: str) -> Any:
@@ -72,7 +74,7 @@ class River(NamedLine):
 
 @dataclass(frozen=True)
 class Inflow(NamedLine):
-    """A line along which water enters the model. On the edge of the terrain it enters with its momentum."""
+    """A line along which water enters the model. Drawn across a river, it brings the river's momentum."""
 
     discharge: float | Path | None = setting(
         NumberOrFile(Number("m3/s", 0), File("CSV file")),
@@ -85,6 +87,12 @@ class Inflow(NamedLine):
         "Return period",
         "Which hydrograph to take from a `hydrographs.csv`. Without it, `floodmap` takes that of the flood that it is "
         "running.",
+    )
+    flows_to: str | None = setting(
+        Choice((*COMPASS_POINTS, AT_REST)),
+        "Flows to",
+        "For a line inside the terrain, the compass point towards which the water crosses it, or `none` for water "
+        "that enters at rest. Without it, the direction is worked out from the terrain and the outflows.",
     )
 
 

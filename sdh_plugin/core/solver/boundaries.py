@@ -8,16 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geo import geometry
-from ..grid.faces import Faces, cells_along, crossed_faces, edge_faces, joined, outer_faces
+from ..grid.faces import NUDGE, Faces, cells_along, crossed_faces, edge_faces, joined, outer_faces
 from ..grid.grid import Grid, face_index
 from ..runtime.errors import InputError
+from ..settings.features import Weir
 from .columns import COURANT, GRAVITY, Kind, Link, Setting
 from .model import LinkedLine, TimeSeries
 
 SIDE_CHANNEL = (
     0.15  # ground behind a bank is a channel too if it lies within this share of the bank's height of the bed
 )
-BAND = {-2: 1 / 9, -1: 2 / 9, 0: 3 / 9, 1: 2 / 9, 2: 1 / 9}  # an inflow's shares, by cells downstream of its line
+SHORT_BAND = 2  # cells on each side of an inflow's line that take a share of it
+LONG_BAND = 4  # the same, where the channel runs straight on
+EVEN_BED = 0.3  # metres by which the bed of such a channel may rise
 
 
 def off_terrain(name: str, parts: Sequence[np.ndarray]) -> InputError:
@@ -28,7 +31,7 @@ def off_terrain(name: str, parts: Sequence[np.ndarray]) -> InputError:
     )
 
 
-def _barriers(grid: Grid, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def barriers(grid: Grid, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Return the highest bed or crest between pairs of cells that touch."""
     step = (grid.layout.centres(ends) - grid.layout.centres(starts)) * (1, -1)
     highest = np.maximum(grid.bed[starts], grid.bed[ends])
@@ -42,7 +45,7 @@ def _barriers(grid: Grid, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
 def _sills(grid: Grid, cells: np.ndarray) -> np.ndarray:
     """Return, for cells in a line, the level at which water from the line's channels gets to each."""
     bed = grid.bed[cells]
-    between = _barriers(grid, cells[:-1], cells[1:])
+    between = barriers(grid, cells[:-1], cells[1:])
     lowest = int(bed.argmin())
     banks = np.r_[
         np.maximum.accumulate(between[:lowest][::-1])[::-1], bed[lowest], np.maximum.accumulate(between[lowest:])
@@ -65,21 +68,29 @@ class Inlet(NamedTuple):
 
 
 def _band(grid: Grid, inlet: Inlet, downstream: np.ndarray) -> Inlet:
-    """Spread an inlet over five cells along the flow. Put in at once, a river would stand in a ridge on its line."""
+    """Spread an inlet over cells along the flow. Put in at once, a river would stand in a ridge on its line."""
     rows = {0: (inlet.cells, inlet.sills)}
-    for offset in (1, 2, -1, -2):
+    for offset in (*range(1, LONG_BAND + 1), *range(-1, -LONG_BAND - 1, -1)):
         last, sills = rows[offset - np.sign(offset)]
         step = np.sign(offset) * downstream / np.abs(downstream).max(axis=1, keepdims=True)
         cells = grid.locate(grid.layout.centres(last) + step * grid.layout.size_of(last)[:, None])
         cells = np.where(cells < 0, last, cells)
-        rows[offset] = cells, np.maximum(np.where(sills > grid.bed[last], sills, -np.inf), _barriers(grid, last, cells))
+        rows[offset] = cells, np.maximum(np.where(sills > grid.bed[last], sills, -np.inf), barriers(grid, last, cells))
+    channel = inlet.sills <= inlet.sills.min() + EVEN_BED
+    straight = all((sills <= inlet.sills + EVEN_BED)[channel].all() for _, sills in rows.values())
+    half = LONG_BAND if straight else SHORT_BAND
+    offsets = np.arange(-half, half + 1)
+    shares = (half + 1 - np.abs(offsets)) / (half + 1) ** 2
     # Water that joins at twice the speed which the flow has gathered so far leaves the level as it is.
-    gathered = dict(zip(BAND, np.cumsum(list(BAND.values())) - np.array(list(BAND.values())) / 2))
-    parts = [Inlet(rows[k][0], inlet.lengths * BAND[k], rows[k][1], 2 * gathered[k] * downstream) for k in BAND]
+    gathered = np.cumsum(shares) - shares / 2
+    parts = [
+        Inlet(rows[offset][0], inlet.lengths * share, rows[offset][1], 2 * so_far * downstream)
+        for offset, share, so_far in zip(offsets.tolist(), shares, gathered)
+    ]
     return Inlet(*(np.concatenate(column) for column in zip(*parts)))
 
 
-def _inlet(grid: Grid, part: np.ndarray, direction: np.ndarray | None) -> tuple[Inlet, Faces | None] | None:
+def _inlet(grid: Grid, part: np.ndarray, direction: np.ndarray) -> tuple[Inlet, Faces | None] | None:
     if faces := edge_faces(grid, part):
         return Inlet(faces.cells, faces.lengths * faces.shares, _sills(grid, faces.cells), -faces.normals), faces
     under, samples = cells_along(grid, part)
@@ -88,9 +99,21 @@ def _inlet(grid: Grid, part: np.ndarray, direction: np.ndarray | None) -> tuple[
     if not len(first):
         return None
     inlet = Inlet(under[first], lengths * samples.length, _sills(grid, under[first]), np.zeros((len(first), 2)))
-    if direction is None:
+    if not direction.any():
         return inlet, None
     return _band(grid, inlet, samples.normals[first] * np.sign(np.sum(samples.normals[first] @ direction))), None
+
+
+def _walled(grid: Grid, inlet: Inlet, weirs: Sequence[Weir]) -> Inlet:
+    """Return an inlet whose cells behind a weir, as seen from its lowest cell, take water only above the crest."""
+    centres = grid.layout.centres(inlet.cells)
+    lowest = np.broadcast_to(centres[grid.bed[inlet.cells].argmin()], centres.shape)
+    sills = inlet.sills
+    for weir in weirs:
+        parts = geometry.polylines(weir.line)
+        crossed = sum(geometry.crossings(part + NUDGE * grid.layout.cell_size, lowest, centres) for part in parts)
+        sills = np.where(crossed, np.maximum(sills, weir.crest_m), sills)
+    return inlet._replace(sills=sills)
 
 
 def _longest_step(grid: Grid, cells: np.ndarray, signal: np.ndarray) -> np.ndarray:
@@ -98,13 +121,21 @@ def _longest_step(grid: Grid, cells: np.ndarray, signal: np.ndarray) -> np.ndarr
 
 
 def inflow(
-    grid: Grid, name: str, parts: Sequence[np.ndarray], discharge: TimeSeries, direction: np.ndarray | None = None
+    grid: Grid,
+    name: str,
+    parts: Sequence[np.ndarray],
+    discharge: TimeSeries,
+    directions: np.ndarray,
+    weirs: Sequence[Weir] = (),
 ) -> LinkedLine:
-    """Return an inflow. Inside the terrain it brings momentum only if the flow's `direction` is known."""
-    found = [pair for part in parts if (pair := _inlet(grid, part, direction))]
+    """Return an inflow. `directions` is (parts, 2): the flow's inside the terrain, or zero for water at rest.
+
+    The `weirs` count as banks.
+    """
+    found = [pair for part, direction in zip(parts, directions) if (pair := _inlet(grid, part, direction))]
     if not found:
         raise off_terrain(name, parts)
-    inlet = Inlet(*(np.concatenate(column) for column in zip(*(inlet for inlet, _ in found))))
+    inlet = Inlet(*(np.concatenate(column) for column in zip(*(_walled(grid, own, weirs) for own, _ in found))))
     on_edge = [faces for _, faces in found if faces]
 
     bed = grid.bed[inlet.cells]
