@@ -20,51 +20,30 @@ from ..hydrology.hydrograph.design import Waves
 from ..hydrology.results import write_waves
 from ..maps.mosaic import write_tiles
 from ..maps.rasters import write_maxima
-from ..rivers.corridor import Corridor, window_of
+from ..rivers.corridor import Corridor
 from ..rivers.network import Strip
 from ..rivers.overview import Overview
 from ..rivers.reach import Reach
 from ..rivers.river import find_river
 from ..runtime.errors import InputError
 from ..runtime.feedback import Feedback
-from ..settings.declare import Features
 from ..settings.floodmap import RiverNetwork
-from ..settings.hydraulics import Hydraulics
 from ..terrain.dtm import Dtm
 from ..terrain.opening import open_dtm
-from ..terrain.raster import Raster
+from ..terrain.raster import Raster, Window
 from .kept_runs import Prepared
+from .strip_features import with_own_features
 
 WEIGHTS = "weight.tif"
+WET_SIDE = "wet_side.npy"
+WET_AT_SIDE = 0.1  # metres
 GAUGES_KEPT = 8
-STRUCTURES = ("weirs", "bridges", "culverts")
 
 
 @lru_cache(maxsize=1)
 def _gauge_fits(start: str) -> dict[Any, Any]:
     """Return this process's fits of gauges, for one start of a job."""
     return {}
-
-
-def _near(settings: RiverNetwork, dtm: Dtm, strip: Strip) -> RiverNetwork:
-    """Return the settings with only the features that touch a reach's corridor. Structures must lie within it."""
-    window = window_of(dtm, strip, settings.width_m)
-    changes: dict[str, Any] = {}
-
-    def belongs(key: str, shape: Any) -> bool:
-        if key not in STRUCTURES:
-            return bool(dtm.window_round(shape).overlap(window))
-        along, distance, _ = geometry.project(strip.axis, np.concatenate(geometry.polylines(shape)))
-        return bool(
-            distance.mean() < settings.width_m and along.min() > 0 and along.max() < geometry.chainage(strip.axis)[-1]
-        )
-
-    for key, spec in Hydraulics.specs().items():
-        if isinstance(spec.kind, Features):
-            changes[key] = tuple(
-                item for item in getattr(settings, key) if belongs(key, getattr(item, spec.kind.shape))
-            )
-    return replace(settings, rivers=(), site_area_km2=strip.area_km2, **changes)
 
 
 def _placing(settings: RiverNetwork, dtm: Dtm, strip: Strip, peak: float) -> BoundaryLines:
@@ -83,6 +62,18 @@ def _placing(settings: RiverNetwork, dtm: Dtm, strip: Strip, peak: float) -> Bou
     return lay_lines(settings, reach)
 
 
+def _wet_side(corridor: Corridor, path: Path) -> np.ndarray:
+    """Return (3, pixels): the DTM's rows and columns where a run's depths reach its strip's sides, and those (m)."""
+    found = [np.zeros((3, 0))]
+    with Raster(path) as depths:
+        for part, at_side in corridor.sides():
+            rows, columns = part.within(corridor.window)
+            depth = depths.read(Window(rows.start, rows.stop, columns.start, columns.stop))
+            wet = np.nonzero(at_side & (np.nan_to_num(depth) > WET_AT_SIDE))
+            found.append(np.array([wet[0] + part.top, wet[1] + part.left, depth[wet]]))
+    return np.concatenate(found, axis=1)
+
+
 @dataclass(frozen=True, eq=False)
 class ReachRun:
     """`start` tells one start of the job from another, for what a worker keeps between runs."""
@@ -96,7 +87,7 @@ class ReachRun:
     @classmethod
     def of(cls, name: str, settings: RiverNetwork, dtm: Dtm, strip: Strip, start: str) -> ReachRun:
         """Return a reach's run, with no more of the settings than it needs."""
-        own = _near(settings, dtm, strip)
+        own = replace(with_own_features(settings, dtm, strip), rivers=(), site_area_km2=strip.area_km2)
         if settings.accumulation or settings.catchment_dem:
             own = replace(own, site_area_km2=None)
         return cls(name, own, strip, start, settings.has_area)
@@ -122,6 +113,7 @@ class ReachRun:
             strip.axis.round(2),
             np.round(np.array(strip.core) - strip.along[0], 2),
             strip.fade,
+            settings.width_m,
             f"{strip.slope_below or 0:.3g}",
         )
         inputs = fingerprint(settings, terrain, settings.skip_limbs, floods, span, layout)
@@ -156,6 +148,7 @@ class ReachRun:
                 paths = {"max_depth": folder / f"max_depth_T{period:g}.tif"}
                 write_maxima(model.site.grid, dtm, routing.maxima(), paths.__getitem__, {"max_depth": "m"})
         settings.dtm.unlink()
+        np.save(folder / WET_SIDE, _wet_side(corridor, folder / f"max_depth_T{max(waves.peaks):g}.tif"))
         grid = model.site.grid
         figures = {
             "volume_error": max(errors),

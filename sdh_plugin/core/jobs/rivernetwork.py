@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import uuid
 from collections import Counter
 from collections.abc import Sequence
 
@@ -11,12 +10,12 @@ import numpy as np
 
 from ..campaign import dispatch
 from ..campaign.kept_runs import RunStatus
-from ..campaign.reach_run import WEIGHTS, ReachRun
+from ..campaign.strip_features import warn_of_unused_structures
+from ..campaign.widening import MappedReach, run_reaches
 from ..maps.mosaic import Piece, merge, step_between
 from ..maps.vectors import Feature, write_features
 from ..reports.network import add_network
 from ..reports.page import Page
-from ..rivers.corridor import window_of
 from ..rivers.network import Strip, plan_reaches
 from ..runtime.errors import InputError
 from ..runtime.feedback import Feedback
@@ -27,6 +26,24 @@ from ..terrain.dtm import Dtm
 RESULTS = ("max_depth_T*.tif", "sites.geojson")
 MOST_WARNINGS = 25
 LARGE_STEP = 0.25  # metres
+SIMILAR_AREAS = 2  # the largest over the smallest
+
+
+def _check_scaling(settings: RiverNetwork, strips: Sequence[Strip], feedback: Feedback) -> None:
+    """Refuse to give one flood to rivers of very different areas, and warn if the areas may differ at all."""
+    given = settings.given("peaks_m3s", "index_flood_m3s")
+    if not given or settings.area_km2 or not settings.has_area:
+        return
+    cure = f'Give "area_km2", the catchment area for which "{given[0]}" holds.'
+    from_raster = settings.accumulation or settings.catchment_dem
+    areas = {strip.area_km2 for strip in strips if strip.area_km2 and not from_raster}
+    if areas and max(areas) > SIMILAR_AREAS * min(areas):
+        raise InputError(
+            f'The "rivers" drain from {min(areas):,.5g} to {max(areas):,.5g} km², but "{given[0]}" cannot be scaled '
+            f"to them, so all would get the same flood. {cure}"
+        )
+    if len(areas) != 1:
+        feedback.warn(f"Every reach gets the same flood, whatever area it drains. {cure}")
 
 
 def _plan(settings: RiverNetwork, dtm: Dtm, feedback: Feedback) -> list[Strip]:
@@ -51,6 +68,7 @@ def _plan(settings: RiverNetwork, dtm: Dtm, feedback: Feedback) -> list[Strip]:
         feedback.warn(
             'No drained areas are given, so the floods do not grow downstream. Give the rivers an "area_km2".'
         )
+    _check_scaling(settings, plan.strips, feedback)
     return plan.strips
 
 
@@ -86,63 +104,56 @@ def _warn_of_reaches(statuses: Sequence[RunStatus], feedback: Feedback) -> None:
         feedback.warn(f"At {len(texts):,} reach{'es' * (len(texts) > 1)}, such as {name}: {text}")
 
 
-def _joints(statuses: Sequence[RunStatus], pieces: dict[str, Piece], feedback: Feedback) -> dict[str, float]:
+def _joints(sites: Sequence[str], pieces: dict[str, Piece], feedback: Feedback) -> dict[str, float]:
     """Return how much deeper the next reach's run is at the end of each, which blending would hide."""
     steps = {}
-    for upper, lower in zip(statuses, statuses[1:]):
-        pair = [pieces[status.name] for status in (upper, lower) if status.name in pieces]
+    for upper, lower in zip(sites, sites[1:]):
+        pair = [pieces[site] for site in (upper, lower) if site in pieces]
         if len(pair) == 2 and pair[0].stem == pair[1].stem and (step := step_between(*pair)) is not None:
-            steps[upper.name] = round(step, 3)
+            steps[upper] = round(step, 3)
     if large := [name for name, step in steps.items() if abs(step) > LARGE_STEP]:
         worst = max(large, key=lambda name: abs(steps[name]))
         feedback.warn(
             f"At {len(large):,} of {len(steps):,} joints the two runs differ by over {LARGE_STEP} m in the largest "
             f"flood, and by {abs(steps[worst]):.2f} m below {worst}. Unless the flood changes there, as at a "
-            'confluence, the map is unsure by about as much. Raise "overlap_m", and "width_m" if water met the sides.'
+            'confluence, the map is unsure by about as much. Raise "overlap_m".'
         )
     return steps
+
+
+def _feature(reach: MappedReach, line: np.ndarray, step: float | None) -> Feature:
+    status = reach.status
+    fields = {
+        "site": reach.site,
+        "state": status.state,
+        "message": " ".join(status.messages),
+        "seconds": round(status.seconds, 2),
+        "step_below_m": step,
+        "width_m": reach.run.settings.width_m,
+        "run": reach.run.name,
+    }
+    return "LineString", line.tolist(), {**fields, **status.figures}
 
 
 def run(settings: RiverNetwork, folders: Folders, feedback: Feedback) -> Outcome:
     """Plan the reaches, run those that are missing, and merge them."""
     with Dtm(settings.dtm) as dtm:
         strips = _plan(settings, dtm, feedback)
-        start = uuid.uuid4().hex
-        tasks = [ReachRun.of(name, settings, dtm, strip, start) for name, strip in zip(_names(strips), strips)]
-        statuses = dispatch.run_all(
-            tasks, folders.final, settings.device, settings.scheduler, feedback.part(0.01, 0.97)
-        )
+        sites = _names(strips)
+        reaches = run_reaches(settings, dtm, dict(zip(sites, strips)), folders.final, feedback.part(0.01, 0.97))
+        statuses = [reach.status._replace(name=reach.site) for reach in reaches]
         _warn_of_reaches(statuses, feedback)
+        warn_of_unused_structures(settings, (reach.run.settings for reach in reaches), feedback)
 
-        good = {status.name: strip for strip, status in zip(strips, statuses) if status.state != "failed"}
+        good = [reach for reach in reaches if reach.status.state != "failed"]
         extents = {}
-        runs = folders.final / "runs"
         for period in settings.return_periods:
             name = f"max_depth_T{period:g}.tif"
-            pieces = {
-                site: Piece(
-                    strip.stem, window_of(dtm, strip, settings.width_m), runs / site / name, runs / site / WEIGHTS
-                )
-                for site, strip in good.items()
-            }
+            pieces = {reach.site: reach.piece(dtm, folders.final, period) for reach in good}
             extents[f"{period:g}"] = merge(list(pieces.values()), dtm, folders.staging / name)
-    steps = _joints(statuses, pieces, feedback)
+    steps = _joints(sites, pieces, feedback)
     lines = [_own_part(strip) / (dtm.frame.east, dtm.frame.north) for strip in strips]
-    features: list[Feature] = [
-        (
-            "LineString",
-            line.tolist(),
-            {
-                "site": s.name,
-                "state": s.state,
-                "message": " ".join(s.messages),
-                "seconds": round(s.seconds, 2),
-                "step_below_m": steps.get(s.name),
-                **s.figures,
-            },
-        )
-        for line, s in zip(lines, statuses)
-    ]
+    features = [_feature(reach, line, steps.get(reach.site)) for reach, line in zip(reaches, lines)]
     write_features(folders.staging / "sites.geojson", dtm.frame.crs, features)
     page = Page("Flood maps of a river network")
     add_network(page, folders.staging / name, extents, lines, [status.state == "failed" for status in statuses])

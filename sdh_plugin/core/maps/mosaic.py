@@ -58,6 +58,18 @@ def _merged(tile: Window, pieces: Sequence[Piece]) -> np.ndarray:
     return deepest
 
 
+def depths_at(pieces: Sequence[Piece], rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Return the merged depths (m) at some of the DTM's pixels."""
+    depths = np.zeros(len(rows))
+    around = Window(int(rows.min()), int(rows.max()) + 1, int(columns.min()), int(columns.max()) + 1)
+    pieces = [piece for piece in pieces if piece.window.overlap(around)]
+    for tile in around.tiles(TILE) if pieces else ():
+        here = (rows >= tile.top) & (rows < tile.bottom) & (columns >= tile.left) & (columns < tile.right)
+        if here.any():
+            depths[here] = _merged(tile, pieces)[rows[here] - tile.top, columns[here] - tile.left]
+    return depths
+
+
 def step_between(upper: Piece, lower: Piece) -> float | None:
     """Return how much deeper the lower of two neighbours is where they blend, on the ground that both flood."""
     total = weights = 0.0

@@ -40,8 +40,9 @@ class Corridor:
         )
         limits = np.where(node == 0, -np.inf, -step), np.where(node == len(strip.axis) - 1, np.inf, step)
         self._along = strip.along[node] + np.clip(ahead, *limits)
+        self._to_side = width - distance
         self._room = np.min(
-            [width - distance, self._along - strip.along[0] + step, strip.along[-1] + step - self._along], axis=0
+            [self._to_side, self._along - strip.along[0] + step, strip.along[-1] + step - self._along], axis=0
         )
 
     def _at_pixels(self, values: np.ndarray, part: Window) -> np.ndarray:
@@ -52,10 +53,19 @@ class Corridor:
         return values
 
     def terrain(self) -> Iterator[tuple[Window, np.ndarray]]:
-        """Yield tiles of heights, with NaN outside the corridor."""
+        """Yield tiles of elevations, with NaN outside the corridor."""
         for part in self.window.tiles(TILE):
             if (inside := self._at_pixels(self._room, part) > 0).any():
                 yield part, np.where(inside, self.dtm.read(part), np.float32(np.nan))
+
+    def sides(self) -> Iterator[tuple[Window, np.ndarray]]:
+        """Yield tiles of which pixels line the corridor's two sides, from where the reach's results start to count."""
+        rim = 1.5 * max(self.dtm.pixel_x, self.dtm.pixel_y)
+        start = self.strip.core[0] - self.strip.fade
+        for part in self.window.tiles(TILE):
+            at_side = (self._at_pixels(self._to_side, part) < rim) & (self._at_pixels(self._room, part) > 0)
+            if at_side.any():
+                yield part, at_side & (self._at_pixels(self._along, part) > start)
 
     def weights(self) -> Iterator[tuple[Window, np.ndarray]]:
         """Yield tiles of how much the reach's results count, from 0 to 255."""

@@ -147,20 +147,53 @@ def _smoothed(points: np.ndarray, reach: int) -> np.ndarray:
     return np.asarray(ndimage.uniform_filter1d(padded, 2 * reach + 1, axis=0)[reach:-reach])
 
 
-def _cuts(length: float, joins: np.ndarray, spacing: float, fade: float) -> Iterator[tuple[float, float, float]]:
-    """Yield each reach's start, end and middle.
+class Cut(NamedTuple):
+    """Metres along a river: where a reach starts and ends, and the place that its hydrographs are made for."""
 
-    One that begins at a confluence starts a little above it, so that its larger flood counts in full from there on.
+    start: float
+    end: float
+    middle: float
+
+
+def _cut_at(length: float, joins: set[float], spacing: float, fade: float) -> list[Cut]:
+    """Cut a river where it is joined, and then into equal reaches.
+
+    A join too close below the last starts no reach. The reach that holds it takes the flood from below it instead.
     """
     stops = [0.0]
-    for join in np.sort(joins).tolist():
-        if min(join - stops[-1], length - join) > max(SHORTEST * spacing, 2 * fade):
+    for join in sorted(joins):
+        if join - stops[-1] > max(SHORTEST * spacing, 2 * fade):
             stops.append(join)
+    cuts = []
     for first, last in zip(stops, [*stops[1:], length]):
-        bounds = np.linspace(first, last, math.ceil((last - first) / spacing) + 1)
-        middles = (bounds[1:] + bounds[:-1]) / 2
-        bounds[[0, -1]] -= fade * np.array([first > 0, last < length])
-        yield from zip(bounds[:-1].tolist(), bounds[1:].tolist(), middles.tolist())
+        bounds = np.linspace(first, last, math.ceil((last - first) / spacing) + 1).tolist()
+        for start, end in zip(bounds, bounds[1:]):
+            cuts.append(Cut(start, end, max([(start + end) / 2, *(join for join in joins if start <= join < end)])))
+    return cuts
+
+
+def _cuts(along: np.ndarray, joined: np.ndarray, areas: np.ndarray, spacing: float, fade: float) -> Iterator[Cut]:
+    """Yield the reaches of a river whose nodes lie at these metres and drain these km2.
+
+    `joined` marks the nodes that a large tributary has reached. The river is also cut where its area grows as much by
+    other means, so that no node drains much more than its reach's hydrographs are made for. A reach that begins at
+    such a place starts a little above it, so that its larger flood counts in full from there on.
+    """
+    length = float(along[-1])
+    areas = np.maximum.accumulate(areas)
+    grown = np.r_[False, areas[1:] > (1 + TRIBUTARY) * areas[:-1]]
+    # The node at a confluence may be the last of the line above it, and so have that line's area.
+    joins = set(along[:-1][(grown | (joined & ~np.roll(grown, -1)))[:-1]].tolist())
+    while True:
+        cuts = _cut_at(length, joins, spacing, fade)
+        given = areas[np.searchsorted(along, [cut.middle for cut in cuts])]
+        reach_of = np.searchsorted([cut.start for cut in cuts], along[:-1], side="right") - 1
+        too_small = along[:-1][areas[:-1] > (1 + TRIBUTARY) * given[reach_of]]
+        if not len(too_small):
+            break
+        joins.add(float(too_small[0]))
+    for start, end, middle in cuts:
+        yield Cut(start - fade * (start in joins), end - fade * (end in joins), middle)
 
 
 def plan_reaches(rivers: Sequence[River], dtm: Raster, spacing: float, overlap: float, width: float) -> Plan:
@@ -178,8 +211,8 @@ def plan_reaches(rivers: Sequence[River], dtm: Raster, spacing: float, overlap: 
         points = network.points[whole]
         along = geometry.chainage(points)
         axis = _smoothed(points, max(round(min(width, overlap) / 2 / step), 1))
-        length = float(along[len(nodes) - 1])
-        for start, end, middle in _cuts(length, along[np.isin(whole, joins)], spacing, fade):
+        areas = network.areas[nodes]
+        for start, end, middle in _cuts(along[: len(nodes)], np.isin(nodes, joins), areas, spacing, fade):
             here = slice(*np.searchsorted(along, [start - overlap, end + TAIL * overlap + step]))
             core = (start if start > 0 else -math.inf, end if end < along[-1] else math.inf)
             node = int(np.searchsorted(along, middle))

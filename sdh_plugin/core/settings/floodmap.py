@@ -169,8 +169,8 @@ class RiverNetwork(ReachSettings, Sources):
     width_m: float = setting(
         Number("m", 10),
         "Width on each side",
-        "How far the model extends on each side of the river. Its sides are walls, so make it wider than the largest "
-        "flood.",
+        "How far the model extends on each side of the river. Where the flood reaches a side, that reach is run again "
+        "twice as wide, up to eight times this width. It is quickest if this is just wider than the largest flood.",
         2000.0,
     )
     overlap_m: float | None = setting(

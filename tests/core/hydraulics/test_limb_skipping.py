@@ -59,7 +59,7 @@ def test_a_peak_beyond_the_design_hydrograph_is_warned_of():
 def test_a_late_tributary_written_by_the_minute_is_routed(tmp_path):
     keys = json.loads((CASE / "job_minutely.json").read_text())
     del keys["format"]
-    result = run(tmp_path, inputs=CASE, **keys)
+    result = run(tmp_path, inputs=CASE, **{**keys, "cell_size_m": 30})
     river = pd.read_csv(result.folder / "hydrographs.csv")
     tributary = pd.read_csv(CASE / "hourly.csv")
     peak = (tributary.discharge_m3s + np.interp(tributary.time_s / HOUR, river.time_h, river.discharge_m3s)).max()
