@@ -56,7 +56,8 @@ Advanced Parameters. A setting with no default may be left out, unless its descr
 **In QGIS,** the algorithm's id is `sdh:` and the job's name, a parameter's name is its key in upper case, and
 `OUTPUT` is the folder for the results. A list of [objects](#objects) is a vector layer in any CRS, whose fields are
 named after the object's keys; a path in a field is relative to the layer's file. A raster for `manning` goes in
-`MANNING_RASTER`, and the number or raster for `initial` goes in `INITIAL_VALUE` or `INITIAL_RASTER`.
+`MANNING_RASTER`, and the number or raster for `initial` goes in `INITIAL_VALUE` or `INITIAL_RASTER`. If the
+DTM is in tiles, one goes in `DTM` and the others in `DTM_TILES`.
 """
 OBJECTS = """## Objects
 

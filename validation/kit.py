@@ -120,7 +120,7 @@ class Basin:
         keys["inflows"] = [{**inflow, "discharge": 0} for inflow in keys.get("inflows", ())]
         given = {"dtm": write_raster(folder / "basin.tif", z, pixel), "duration_s": 1, "manning": 0, **keys}
         settings = Simulate.parse(json.loads(json.dumps(given, default=np.ndarray.tolist)), folder)
-        dtm = Dtm(settings.dtm, settings.breaklines, settings.terrain_edits)
+        dtm = Dtm(settings.dtm, settings.breaklines, settings.terrain_edits, settings.channels)
         rule = Refinement(
             settings.refine_tolerance_m, [area.polygon for area in settings.refine], lines_to_refine(settings)
         )

@@ -19,6 +19,7 @@ if Qgis.QGIS_VERSION_INT >= 33600:
     _SOURCE = Qgis.ProcessingSourceType
     SOURCE_TYPES = {"point": _SOURCE.VectorPoint, "line": _SOURCE.VectorLine, "polygon": _SOURCE.VectorPolygon}
     TABLE_SOURCE = _SOURCE.Vector
+    RASTER_SOURCE = _SOURCE.Raster
 else:
     ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
@@ -29,6 +30,7 @@ else:
         "polygon": _SOURCE.TypeVectorPolygon,
     }
     TABLE_SOURCE = _SOURCE.TypeVector
+    RASTER_SOURCE = _SOURCE.TypeRaster
 
 if Qgis.QGIS_VERSION_INT >= 33000:
     POINTS, LINES = Qgis.GeometryType.Point, Qgis.GeometryType.Line

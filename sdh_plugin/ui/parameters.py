@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
@@ -20,13 +21,14 @@ from qgis.core import (
 
 from ..core.settings import kinds
 from ..core.settings.declare import Features, Spec, plain
-from .compat import ADVANCED, DOUBLE, INTEGER, SOURCE_TYPES, TABLE_SOURCE, tr
+from .compat import ADVANCED, DOUBLE, INTEGER, RASTER_SOURCE, SOURCE_TYPES, TABLE_SOURCE, tr
 
 START_MODES = ("dry", "steady", "level", "depth")
 # A setting that can be a number or a raster has a second parameter, so that the raster can be picked from the layers.
 RASTER_SUFFIX = "_RASTER"
 VALUE_SUFFIX = "_VALUE"
 LAYER_SUFFIX = "_LAYER"
+TILES_SUFFIX = "_TILES"
 
 
 def marked_up(text: str) -> str:
@@ -65,6 +67,12 @@ def _definitions(name: str, label: str, spec: Spec) -> list[Any]:
         return [
             QgsProcessingParameterFile(name, label, optional=True),
             QgsProcessingParameterFeatureSource(name + LAYER_SUFFIX, title, [TABLE_SOURCE], optional=True),
+        ]
+    if isinstance(kind, kinds.RasterTiles):
+        title = tr("{}, further tiles").format(label)
+        return [
+            QgsProcessingParameterRasterLayer(name, label, optional=optional),
+            QgsProcessingParameterMultipleLayers(name + TILES_SUFFIX, title, RASTER_SOURCE, optional=True),
         ]
     if isinstance(kind, kinds.File):
         definition = QgsProcessingParameterRasterLayer if kind.content == "raster" else QgsProcessingParameterFile
@@ -116,8 +124,9 @@ def explanation(spec: Spec) -> str:
 def parameters_for(key: str, spec: Spec) -> list[Any]:
     """Return the parameter for a setting, and any that go with it."""
     definitions = _definitions(key.upper(), label_of(spec), spec)
+    second_is_advanced = isinstance(spec.kind, (kinds.NumberOrFile, kinds.RasterTiles))
     for definition in definitions:
         definition.setHelp(_help(spec))
-        if spec.advanced or (isinstance(spec.kind, kinds.NumberOrFile) and definition is not definitions[0]):
+        if spec.advanced or (second_is_advanced and definition is not definitions[0]):
             definition.setFlags(definition.flags() | ADVANCED)
     return definitions

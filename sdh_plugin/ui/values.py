@@ -24,7 +24,7 @@ from ..core.settings.declare import Features, Settings, Spec
 from ..core.settings.kinds import WrongValueError
 from .compat import is_unset, tr
 from .exports import Exports
-from .parameters import LAYER_SUFFIX, RASTER_SUFFIX, VALUE_SUFFIX
+from .parameters import LAYER_SUFFIX, RASTER_SUFFIX, TILES_SUFFIX, VALUE_SUFFIX
 
 SHAPEFILE_NAME_LENGTH = 10
 
@@ -66,8 +66,9 @@ class Values:
             return self._get("PointCrs", "POINT")
         if self._given("GRID"):
             grid = Path(self._get("File", "GRID"))
-            with suppress(OSError, ValueError, KeyError, TypeError):  # the job says what is wrong with the file
-                return QgsRasterLayer(str(grid.parent / json.loads(grid.read_text("utf-8"))["dtm"])).crs()
+            with suppress(OSError, ValueError, LookupError, TypeError):  # the job says what is wrong with the file
+                dtm = json.loads(grid.read_text("utf-8"))["dtm"]
+                return QgsRasterLayer(str(grid.parent / (dtm[0] if isinstance(dtm, list) else dtm))).crs()
         return QgsCoordinateReferenceSystem("EPSG:4326")
 
     def _raster(self, name: str) -> str:
@@ -75,6 +76,16 @@ class Values:
         if layer is None:
             raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, name))
         return str(self.exports.raster(name.lower(), layer))
+
+    def _tiles(self, name: str) -> list[str]:
+        """Return the files of a raster and of its further tiles."""
+        given = self.parameters[name + TILES_SUFFIX]
+        layers = self._get("LayerList", name + TILES_SUFFIX)
+        if len(layers) < (len(given) if isinstance(given, list) else 1):  # QGIS leaves out what it cannot open
+            raise WrongValueError(f'a further tile of "{name.lower()}" cannot be opened. Check the path of each.')
+        if not self._given(name):
+            raise WrongValueError(f'"{name.lower()}" is missing, but has further tiles. Choose one tile for it.')
+        return [self._raster(name), *(str(self.exports.raster(name.lower(), layer)) for layer in layers)]
 
     def _source(self, name: str) -> Any:
         source = self._get("Source", name)
@@ -128,6 +139,8 @@ class Values:
         kind = spec.kind
         if isinstance(kind, kinds.Start):
             return self._start(name)
+        if self._given(name + TILES_SUFFIX) and self.parameters[name + TILES_SUFFIX] != []:
+            return self._tiles(name)
         if self._given(name + RASTER_SUFFIX):
             return self._raster(name + RASTER_SUFFIX)
         if getattr(kind, "from_layer", False) and self._given(name + LAYER_SUFFIX):

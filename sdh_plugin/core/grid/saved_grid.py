@@ -16,8 +16,8 @@ from ..settings.jsonfile import read_versioned
 from ..terrain.dtm import Dtm
 from .layout import Layout
 
-FORMAT = 1
-TERRAIN = ("dtm", "breaklines", "terrain_edits", "dtm_height_unit", "fill_holes")
+FORMAT = 2
+TERRAIN = ("dtm", "breaklines", "terrain_edits", "channels", "dtm_height_unit", "fill_holes")
 
 
 def _outline(dtm: Dtm) -> list[float]:
@@ -25,7 +25,9 @@ def _outline(dtm: Dtm) -> list[float]:
 
 
 def _terrain(settings: BuildGrid, folder: Path) -> dict[str, Any]:
-    return {key: plain(getattr(settings, key), folder) for key in TERRAIN}
+    """Return the terrain's keys, and the oldest format that holds them: a reader of format 1 would miss channels."""
+    values = {key: plain(getattr(settings, key), folder) for key in TERRAIN}
+    return {"format": 2 if settings.channels or isinstance(values["dtm"], list) else 1, **values}
 
 
 def _unusable(path: Path, error: Exception) -> InputError:
@@ -34,13 +36,13 @@ def _unusable(path: Path, error: Exception) -> InputError:
 
 def save_grid(path: Path, folder: Path, settings: BuildGrid, dtm: Dtm, layout: Layout) -> None:
     """Write a grid that is to stand in `folder`."""
-    values = {"format": FORMAT, **_terrain(settings, folder), "outline": _outline(dtm), "cell_size_m": layout.cell_size}
+    values = {**_terrain(settings, folder), "outline": _outline(dtm), "cell_size_m": layout.cell_size}
     path.write_text(json.dumps({**values, "blocks": layout.blocks.tolist()}), "utf-8")
 
 
 def replace_terrain(source: Path, path: Path, folder: Path, settings: BuildGrid) -> None:
     """Write a saved grid again, with the terrain of these settings."""
-    path.write_text(json.dumps({"format": FORMAT, **read_versioned(source, FORMAT), **_terrain(settings, folder)}))
+    path.write_text(json.dumps({**read_versioned(source, FORMAT), **_terrain(settings, folder)}))
 
 
 def terrain_of(path: Path, settings: BuildGrid) -> BuildGrid:
@@ -48,13 +50,15 @@ def terrain_of(path: Path, settings: BuildGrid) -> BuildGrid:
     values = read_versioned(path, FORMAT)
     try:
         terrain = {key: values.get(key) for key in TERRAIN}
-        saved = BuildGrid.parse({**terrain, "dtm": str(settings.dtm or values["dtm"])}, path.parent)
+        terrain["dtm"] = plain(settings.dtm, path.parent) or values["dtm"]
+        saved = BuildGrid.parse(terrain, path.parent)
     except (KeyError, TypeError, ValueError) as error:
         raise _unusable(path, error) from None
     return replace(
         saved,
         breaklines=saved.breaklines + settings.breaklines,
         terrain_edits=saved.terrain_edits + settings.terrain_edits,
+        channels=saved.channels + settings.channels,
         dtm_height_unit=settings.dtm_height_unit or saved.dtm_height_unit,
         fill_holes=settings.fill_holes or saved.fill_holes,
     )

@@ -107,5 +107,6 @@ def format_1_digest(settings: Simulate) -> str:
         if path == settings.dtm:
             with Raster(path) as dtm:
                 parts.append(dtm.path)  # another file, if the DTM is a view in metres
-        text = text.replace(json.dumps(path.as_posix()), _hash_files(dict.fromkeys(parts)).hexdigest())
+        files = filter(Path.is_file, dict.fromkeys(parts))  # joined tiles are known by a name that is no file
+        text = text.replace(json.dumps(path.as_posix()), _hash_files(files).hexdigest())
     return hashlib.sha256(text.encode()).hexdigest()

@@ -1,4 +1,4 @@
-"""Lets jobs work in metres on a DTM in degrees, feet or Web Mercator.
+"""Lets jobs work on one raster in metres, where the DTM is in tiles, degrees, feet or Web Mercator.
 
 The job gets a view of the DTM whose pixels are the same but measured in metres, and every coordinate scaled to match.
 No pixel is resampled, so no crest is lowered, and the results go back onto the DTM's own grid and CRS unchanged.
@@ -25,6 +25,7 @@ from ..settings.hydraulics import BuildGrid
 from ..settings.kinds import Geometry
 from ..terrain import units
 from ..terrain.raster import Raster, reading
+from ..terrain.tiles import join_tiles
 from ..terrain.units import Frame
 from .errors import InputError
 from .feedback import Feedback
@@ -136,25 +137,31 @@ def _put_back(folder: Path, frame: Frame) -> None:
             write_features(path, frame.crs, [(g["type"], _times(g["coordinates"], *back), p) for g, p in shapes])
 
 
+def _refuse_vertex_elevations(terrain: BuildGrid, dtm: Path) -> None:
+    cause = f"{dtm}: its elevations are not in metres, so those of a line's vertices could be in either unit."
+    if any(line.crest_m is None for line in terrain.breaklines):
+        raise InputError(f'{cause} Give each of the "breaklines" a "crest_m".')
+    if any(channel.takes_vertex_elevations for channel in terrain.channels):
+        raise InputError(f'{cause} Give each of the "channels" a "depth_m", or "start_bed_m" and "end_bed_m".')
+
+
 @contextmanager
 def in_metres(settings: S, scratch: Path, results: Path, final: Path, feedback: Feedback) -> Iterator[S]:
     """Yield settings in metres. On leaving, the layers in `results`, which are bound for `final`, are put back."""
     grid = getattr(settings, "grid", None)
     terrain: Any = saved_grid.terrain_of(grid, settings) if grid and isinstance(settings, BuildGrid) else settings
-    with Raster(terrain.dtm) as dtm:
+    whole = join_tiles(terrain.dtm, scratch / "tiles.vrt") if isinstance(terrain.dtm, tuple) else terrain.dtm
+    with Raster(whole) as dtm:
         east, north = _map_scales(dtm, feedback)
         height = _height_scale(dtm, terrain, feedback)
         frame = Frame(units.horizontal_part(dtm.crs), east, north, height)
         as_it_is = frame[1:] == (1, 1, 1) and units.length_named(units.stated_heights(dtm.dataset) or "m") == "m"
-        view = None if as_it_is else _write_view(dtm, frame, scratch / "metres.vrt")
-    if view is None:
+        view = whole if as_it_is else _write_view(dtm, frame, scratch / "metres.vrt")
+    if view == terrain.dtm:
         yield settings
         return
-    if height != 1 and any(line.crest_m is None for line in getattr(terrain, "breaklines", ())):
-        raise InputError(
-            f"{dtm.path}: its heights are not in metres, so those of a breakline's vertices could be in either unit. "
-            'Give each of the "breaklines" a "crest_m".'
-        )
+    if height != 1 and isinstance(terrain, BuildGrid):
+        _refuse_vertex_elevations(terrain, dtm.path)
     changes: dict[str, Any] = (
         {"dtm": view, "dtm_height_unit": None} if isinstance(settings, BuildGrid) else {"dtm": view}
     )

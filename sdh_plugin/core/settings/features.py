@@ -174,6 +174,47 @@ class TerrainEdit(Area):
 
 
 @dataclass(frozen=True)
+class BurntChannel(NamedLine):
+    """The centre line of a channel that the DTM lacks. Its sides are vertical, and it is at least one pixel wide.
+
+    Give `depth_m`, or the bed's elevation at both ends, or else a Z value for every vertex. A bed that is given by
+    elevations leaves lower ground as it is, and is also laid where the DTM has no data.
+    """
+
+    width_m: float = setting(Number("m", 0.01), "Width", "The width of the channel, from bank to bank.", required=True)
+    depth_m: float | None = setting(
+        Number("m", 0.001),
+        "Depth",
+        "Lower every pixel in the channel by this amount, such as the depth of water on the day of the survey. To cut "
+        "through a bridge deck or a bank, give bed elevations instead.",
+    )
+    start_bed_m: float | None = setting(
+        HEIGHT,
+        "Bed elevation at the start",
+        "The elevation of the bed at the line's first vertex, above the DTM's datum. The bed slopes evenly from there.",
+    )
+    end_bed_m: float | None = setting(
+        HEIGHT, "Bed elevation at the end", "The elevation of the bed at the line's last vertex, above the DTM's datum."
+    )
+
+    @property
+    def takes_vertex_elevations(self) -> bool:
+        return not self.given("depth_m", "start_bed_m", "end_bed_m")
+
+    def check(self) -> None:
+        if self.takes_vertex_elevations:
+            complete = all(len(vertex) == 3 for part in self.line for vertex in part)
+        else:
+            complete = self.given("depth_m", "start_bed_m", "end_bed_m") in (["depth_m"], ["start_bed_m", "end_bed_m"])
+        if not complete:
+            raise WrongValueError(
+                'give either "depth_m", or both "start_bed_m" and "end_bed_m", or an elevation for every vertex.'
+            )
+        if self.start_bed_m is not None and len(self.line) > 1:
+            raise WrongValueError('"start_bed_m" and "end_bed_m" need a line of one part. Merge or split its parts.')
+
+
+@dataclass(frozen=True)
 class ManningZone(Area):
     """An area with its own roughness. Where zones overlap, the later one counts."""
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from . import features as f
 from .declare import Features, Settings, setting
-from .kinds import Choice, File, Flag, Initial, Number, NumberOrFile, Start, Text, WrongValueError
+from .kinds import Choice, File, Flag, Initial, Number, NumberOrFile, RasterTiles, Start, Text, WrongValueError
 
 DTM_HELP = (
     "The digital terrain model: a raster of ground elevations, which should include the river bed. It may be in "
-    "degrees or feet. Coordinates in a job file are in its CRS."
+    "degrees or feet, and in tiles that share a CRS and a pixel grid. Coordinates in a job file are in its CRS."
 )
 
 
@@ -38,7 +38,8 @@ class BuildGrid(Settings):
     embankments or channels, and larger ones where it is smooth.
     """
 
-    dtm: Path = setting(File("raster"), "DTM", DTM_HELP, required=True)
+    # Tiles are a tuple of paths here, which `run_job` joins into one raster before any job sees them.
+    dtm: Path = setting(RasterTiles(), "DTM", DTM_HELP, required=True)
     cell_size_m: float | None = setting(
         Number("m", 0.001),
         "Finest cell size",
@@ -68,6 +69,14 @@ class BuildGrid(Settings):
         (),
         advanced=True,
     )
+    channels: tuple[f.BurntChannel, ...] = setting(
+        Features(f.BurntChannel),
+        "Channels",
+        "Centre lines along which a channel is burnt into the DTM, such as a river bed that LiDAR missed under the "
+        "water. Each has a width, and a depth or bed elevations. The DTM's file is not changed.",
+        (),
+        advanced=True,
+    )
     dtm_height_unit: str | None = setting(
         Choice(("m", "ft", "us-ft")),
         "Unit of the DTM's elevations",
@@ -78,7 +87,9 @@ class BuildGrid(Settings):
     fill_holes: bool = setting(
         Flag(),
         "Fill holes in the DTM",
-        "Interpolate the ground across NoData gaps that have terrain all round them. Otherwise such gaps act as walls.",
+        "Interpolate the ground across NoData gaps that have terrain all round them, and across strips that cut the "
+        "terrain in two, such as a river without data. Otherwise such gaps act as walls. Thin seams that cut the "
+        "terrain in two are always bridged.",
         False,
         advanced=True,
     )
@@ -228,13 +239,13 @@ class Simulate(Hydraulics):
     level, speed and hazard and of the arrival time, and the discharge through each line.
     """
 
-    dtm: Path = setting(File("raster"), "DTM", DTM_HELP + " It is required unless you give a saved `grid`.")
+    dtm: Path = setting(RasterTiles(), "DTM", DTM_HELP + " It is required unless you give a saved `grid`.")
     levels: int = _levels(None, " Without it, the grid is uniform.")
     grid: Path | None = setting(
         File("`grid.json` from `buildgrid`"),
         "Saved grid",
-        "A `grid.json` written by Build grid. It fixes the cells, and brings its own DTM, breaklines and terrain "
-        "edits.",
+        "A `grid.json` written by Build grid. It fixes the cells, and brings its own DTM, breaklines, terrain "
+        "edits and channels.",
         advanced=True,
     )
     duration_s: float = setting(

@@ -144,6 +144,21 @@ class File(ValueKind):
 
 
 @dataclass(frozen=True)
+class RasterTiles(File):
+    """A raster, kept as its path; or several tiles of one, kept as a tuple of paths."""
+
+    content: str = "raster"
+
+    def expects(self) -> str:
+        return "the path of a raster, or a list of the paths of its tiles"
+
+    def parse(self, value: Any, folder: Path) -> Any:
+        given = value if isinstance(value, list) and value else [value]
+        paths = tuple(dict.fromkeys(File.parse(self, item, folder) for item in given))
+        return paths if len(paths) > 1 else paths[0]
+
+
+@dataclass(frozen=True)
 class NumberOrFile(ValueKind):
     """A constant, or a file that gives the same quantity in time or space."""
 

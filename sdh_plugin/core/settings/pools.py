@@ -8,7 +8,7 @@ from typing import Any
 
 from .declare import Features, Settings, setting
 from .features import HEIGHT, Area
-from .kinds import Choice, File, Number, WrongValueError
+from .kinds import RasterTiles, Choice, File, Number, WrongValueError
 
 POOL_TABLE = File("table", from_layer=True)
 SIZE = Number("m", 0.01, 1e4)
@@ -44,7 +44,7 @@ class Reservoir(Settings):
     )
     table_units: str | None = table_units()
     dtm: Path | None = setting(
-        File("raster"),
+        RasterTiles(),
         "DTM",
         "In place of a table: a raster of ground elevations, on which the storage inside `outline` is measured.",
     )

@@ -11,8 +11,9 @@ from rasterio.transform import Affine
 
 from ..geo import geometry
 from ..runtime.errors import InputError
-from ..settings.features import Breach, Breakline, Parts, TerrainEdit
+from ..settings.features import Breach, Breakline, BurntChannel, Parts, TerrainEdit
 from . import units
+from .channels import ChannelStrip
 from .holes import Hole, fillings, find_holes
 from .raster import Raster, Window
 
@@ -29,11 +30,18 @@ def inside(rings: Parts, shape: tuple[int, ...], transform: Affine, touched: boo
 class Dtm(Raster):
     """Ground heights in metres."""
 
-    def __init__(self, path: Path, breaklines: Sequence[Breakline] = (), edits: Sequence[TerrainEdit] = ()) -> None:
+    def __init__(
+        self,
+        path: Path,
+        breaklines: Sequence[Breakline] = (),
+        edits: Sequence[TerrainEdit] = (),
+        channels: Sequence[BurntChannel] = (),
+    ) -> None:
         super().__init__(path)
         self._check_units()
         self.pixel = max(self.pixel_x, self.pixel_y)
         self._edits = [(self.window_round(edit.polygon), edit) for edit in edits]
+        self._channels = [ChannelStrip(self, channel, part) for channel in channels for part in channel.line]
         self._crests = [self._crest_pixels(line, part) for line in breaklines for part in line.line]
         self._breaches: Sequence[Breach] = ()
         self._filled: tuple[np.ndarray, ...] = ()
@@ -80,7 +88,7 @@ class Dtm(Raster):
         return (*self.pixels_at(points), points[:, 2].astype(np.float32))
 
     def read(self, window: Window) -> np.ndarray:
-        """Return a window's heights after the edits, then the breaklines, then the breaches."""
+        """Return a window's elevations after the edits, the channels, the breaklines and the breaches, in turn."""
         z = super().read(window)
         on_raster = window.overlap(self.extent)
         if on_raster is None:
@@ -96,6 +104,12 @@ class Dtm(Raster):
                 chosen = inside(edit.polygon, part.shape, self.transform(part))
                 change = (edit.raise_m or 0) - (edit.lower_m or 0)
                 ground[chosen] = ground[chosen] + change if edit.level_m is None else edit.level_m
+        if self._channels:
+            ground = z[on_raster.within(window)]
+            uncut = ground.copy()  # so that two channels are no deeper where they meet
+            for strip in self._channels:
+                if (bed := strip.bed(on_raster, uncut)) is not None:
+                    np.fmin(ground, bed, out=ground)
         for rows, columns, heights in self._crests:
             here = (rows >= window.top) & (rows < window.bottom) & (columns >= window.left) & (columns < window.right)
             with np.errstate(invalid="ignore"):

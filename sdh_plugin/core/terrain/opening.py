@@ -31,10 +31,11 @@ def _warn_of_holes(dtm: Dtm, fill: bool, feedback: Feedback) -> None:
 
 def open_dtm(settings: BuildGrid, feedback: Feedback) -> Dtm:
     """Return the DTM with its edits."""
-    dtm = Dtm(settings.dtm, settings.breaklines, settings.terrain_edits)
+    dtm = Dtm(settings.dtm, settings.breaklines, settings.terrain_edits, settings.channels)
     for key, shapes in (
         ("breaklines", [item.line for item in settings.breaklines]),
         ("terrain_edits", [item.polygon for item in settings.terrain_edits]),
+        ("channels", [item.line for item in settings.channels]),
         ("refine", [item.polygon for item in settings.refine]),
     ):
         for number, shape in enumerate(shapes, 1):
