@@ -21,9 +21,11 @@ from ..geo import geometry
 from ..grid import saved_grid
 from ..maps.vectors import write_features
 from ..settings.declare import Features, Settings
+from ..settings.floodmap import ReachSettings
 from ..settings.hydraulics import BuildGrid
 from ..settings.kinds import Geometry
 from ..terrain import units
+from ..terrain.collar import check_collar
 from ..terrain.raster import Raster, reading
 from ..terrain.tiles import join_tiles
 from ..terrain.units import Frame
@@ -157,6 +159,8 @@ def in_metres(settings: S, scratch: Path, results: Path, final: Path, feedback: 
         frame = Frame(units.horizontal_part(dtm.crs), east, north, height)
         as_it_is = frame[1:] == (1, 1, 1) and units.length_named(units.stated_heights(dtm.dataset) or "m") == "m"
         view = whole if as_it_is else _write_view(dtm, frame, scratch / "metres.vrt")
+    with geometry.places_scaled(east, north), Raster(view) as metric:
+        check_collar(metric, feedback, refuse=isinstance(settings, ReachSettings))
     if view == terrain.dtm:
         yield settings
         return

@@ -36,12 +36,24 @@ def _warn_of_earlier(out: Path, patterns: Sequence[str], files: Sequence[str], f
         feedback.warn(f"These files in the folder are not from this run: {', '.join(stale)}.")
 
 
+def _warn_of_empty_lists(settings: Settings, feedback: Feedback) -> None:
+    for key in settings.given_empty():
+        feedback.warn(
+            f'"{key}" ({settings.specs()[key].label}) is empty, so it changes nothing. If it is a layer, check that '
+            "its features are saved, have a geometry, and are not left out by a selection or a filter."
+        )
+
+
 def _compute(job: Any, settings: Settings, stage: Stage, feedback: Feedback) -> Outcome:
     folders = Folders(stage.new, stage.final)
+    _warn_of_empty_lists(settings, feedback)
     if isinstance(settings, BuildGrid) or (isinstance(settings, Reservoir) and settings.dtm):
+        from ..hydraulics.idle_inputs import warn_of_idle_inputs
         from .metric_view import in_metres
 
         with in_metres(settings, stage.scratch, stage.new, stage.final, feedback) as metric:
+            if isinstance(metric, BuildGrid):
+                warn_of_idle_inputs(metric, feedback)
             outcome: Outcome = job.run(metric, folders, feedback)
     else:
         outcome = job.run(settings, folders, feedback)

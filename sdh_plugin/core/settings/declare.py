@@ -81,10 +81,18 @@ class Settings:
         """Return those of the keys that have a value."""
         return [key for key in keys if getattr(self, key) not in (None, ())]
 
+    def given_empty(self) -> list[str]:
+        """Return the keys that were given a list or a layer with no features."""
+        return [key for key in self.specs() if isinstance(getattr(self, key), GivenEmpty)]
+
     def need_one_of(self, *keys: str) -> None:
         """Refuse unless exactly one of the keys has a value."""
         if len(self.given(*keys)) != 1:
             raise WrongValueError("give exactly one of " + ", ".join(f'"{key}"' for key in keys) + ".")
+
+
+class GivenEmpty(tuple):  # type: ignore[type-arg]
+    """A list of features that was given with nothing in it. It equals one that was left out, but can be warned of."""
 
 
 @dataclass(frozen=True)
@@ -110,13 +118,14 @@ class Features(ValueKind):
                 items.append(self.item.parse(given if isinstance(given, dict) else {self.shape: given}, folder))
             except WrongValueError as error:
                 raise WrongValueError(f"number {number}: {error}") from None
-        return tuple(items)
+        return tuple(items) or GivenEmpty()
 
 
 def plain(value: Any, folder: Path) -> Any:
     """Return settings as JSON values for a file in `folder`. Paths inside that folder become relative."""
     if isinstance(value, Settings):
-        return {key: plain(getattr(value, key), folder) for key in value.given(*value.specs())}
+        keys = {*value.given(*value.specs()), *value.given_empty()}
+        return {key: plain(getattr(value, key), folder) for key in value.specs() if key in keys}
     if isinstance(value, Initial):
         return value.mode if value.value is None else {value.mode: plain(value.value, folder)}
     if isinstance(value, tuple):

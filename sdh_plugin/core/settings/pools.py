@@ -8,7 +8,7 @@ from typing import Any
 
 from .declare import Features, Settings, setting
 from .features import HEIGHT, Area
-from .kinds import RasterTiles, Choice, File, Number, WrongValueError
+from .kinds import Choice, File, Number, RasterTiles, WrongValueError
 
 POOL_TABLE = File("table", from_layer=True)
 SIZE = Number("m", 0.01, 1e4)

@@ -14,8 +14,13 @@ from ..runtime.errors import InputError
 from ..settings.features import Breach, Breakline, BurntChannel, Parts, TerrainEdit
 from . import units
 from .channels import ChannelStrip
-from .holes import Hole, fillings, find_holes
+from .holes import PixelRegion, fillings, find_holes
 from .raster import Raster, Window
+from .seams import Seams
+
+WIDEST_SEAM = 4  # pixels; a gap up to this wide that cuts the terrain in two is always bridged
+WIDEST_RIVER = 300.0  # m; likewise, if gaps are to be filled
+WIDEST_RIVER_PIXELS = 400
 
 
 def inside(rings: Parts, shape: tuple[int, ...], transform: Affine, touched: bool = False) -> np.ndarray:
@@ -28,7 +33,7 @@ def inside(rings: Parts, shape: tuple[int, ...], transform: Affine, touched: boo
 
 
 class Dtm(Raster):
-    """Ground heights in metres."""
+    """Ground elevations in metres. With `fill`, wider strips without data are bridged than seams alone."""
 
     def __init__(
         self,
@@ -36,15 +41,31 @@ class Dtm(Raster):
         breaklines: Sequence[Breakline] = (),
         edits: Sequence[TerrainEdit] = (),
         channels: Sequence[BurntChannel] = (),
+        fill: bool = False,
     ) -> None:
         super().__init__(path)
         self._check_units()
         self.pixel = max(self.pixel_x, self.pixel_y)
-        self._edits = [(self.window_round(edit.polygon), edit) for edit in edits]
-        self._channels = [ChannelStrip(self, channel, part) for channel in channels for part in channel.line]
-        self._crests = [self._crest_pixels(line, part) for line in breaklines for part in line.line]
+        self.seams = Seams(super().read, self.extent, WIDEST_SEAM, dead_ends=fill)
+        widest = min(max(round(WIDEST_RIVER / self.pixel), 2 * WIDEST_SEAM), WIDEST_RIVER_PIXELS)
+        self.wide_seams = Seams(self.seams.read, self.extent, widest) if fill else None
+        self._read_bridged = (self.wide_seams or self.seams).read
+        self._set_edits(breaklines, edits, channels)
         self._breaches: Sequence[Breach] = ()
         self._filled: tuple[np.ndarray, ...] = ()
+
+    def _set_edits(
+        self, breaklines: Sequence[Breakline], edits: Sequence[TerrainEdit], channels: Sequence[BurntChannel]
+    ) -> None:
+        self._edits = [(self.window_round(edit.polygon), edit) for edit in edits]
+        self._channels = [ChannelStrip(self, channel, part) for channel in channels for part in channel.line]
+        self._crests = [self.crest_pixels(line, part) for line in breaklines for part in line.line]
+
+    def with_edits(self, edits: Sequence[TerrainEdit] = (), channels: Sequence[BurntChannel] = ()) -> Dtm:
+        """Return this DTM with these edits and channels in place of its own, and no breaklines."""
+        other = copy.copy(self)
+        other._set_edits((), edits, channels)
+        return other
 
     def _check_units(self) -> None:
         """Refuse what is not in metres. `run_job` hands the 2D jobs a view that is."""
@@ -61,10 +82,10 @@ class Dtm(Raster):
         if units.length_named(unit := units.stated_heights(self.dataset) or "m") != "m":
             raise InputError(f"{self.path}: its heights are in {unit}. Convert them to metres (Raster Calculator).")
 
-    def fill_holes(self) -> list[Hole]:
-        """Interpolate over the holes in the file, beneath any edits, and return them."""
-        if found := find_holes(super().read, self.extent):
-            self._filled = fillings(super().read, found)
+    def fill_holes(self, window: Window | None = None) -> list[PixelRegion]:
+        """Interpolate over the holes in the file, or in a window of it, beneath any edits. Return them."""
+        if found := find_holes(self._read_bridged, window or self.extent):
+            self._filled = fillings(self._read_bridged, found)
         return found
 
     def window_round(self, parts: Parts, margin: float = 0.0) -> Window:
@@ -79,7 +100,7 @@ class Dtm(Raster):
         other._breaches = breaches
         return other
 
-    def _crest_pixels(self, breakline: Breakline, part: Sequence[Sequence[float]]) -> tuple[np.ndarray, ...]:
+    def crest_pixels(self, breakline: Breakline, part: Sequence[Sequence[float]]) -> tuple[np.ndarray, ...]:
         """Return the rows, columns and heights of an unbroken chain of pixels under a breakline."""
         line = np.array([(*v[:2], v[2] if breakline.crest_m is None else breakline.crest_m) for v in part])
         along = geometry.chainage(line)
@@ -89,7 +110,7 @@ class Dtm(Raster):
 
     def read(self, window: Window) -> np.ndarray:
         """Return a window's elevations after the edits, the channels, the breaklines and the breaches, in turn."""
-        z = super().read(window)
+        z = self._read_bridged(window)
         on_raster = window.overlap(self.extent)
         if on_raster is None:
             return z

@@ -1,21 +1,20 @@
-"""Gaps in a DTM that have terrain all round them."""
+"""Gaps in a DTM that have terrain all round them, and pieces of terrain that have gaps all round them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .raster import Window
+from .raster import Reader, Window
 
 PIXELS_AT_ONCE = 4_000_000
 TOUCHING = np.ones((3, 3))
-Reader = Callable[[Window], np.ndarray]
 
 
-class Hole(NamedTuple):
-    """Its number of pixels, the window that holds it, and the row and column of one of its pixels."""
+class PixelRegion(NamedTuple):
+    """Connected pixels: their number, the window that holds them, and the row and column of one of them."""
 
     pixels: int
     window: Window
@@ -23,45 +22,68 @@ class Hole(NamedTuple):
     column: int
 
 
-def find_holes(read: Reader, extent: Window) -> list[Hole]:
-    """Return the holes, the largest first. The DTM is read in strips that overlap, so any size will do."""
-    rows = max(PIXELS_AT_ONCE // extent.right, 1)
-    strips = [Window(top, min(top + rows, extent.bottom), 0, extent.right) for top in range(0, extent.bottom, rows)]
-    strips = [strip for strip in strips if np.isnan(read(strip)).any()]
-    if not strips:
-        return []
+def _gaps(read: Reader, window: Window, extent: Window) -> np.ndarray:
+    """Return which pixels of a window have no data or lie beyond the extent."""
+    gaps = np.ones(window.shape, bool)
+    if part := window.overlap(extent):
+        gaps[part.within(window)] = np.isnan(read(part))
+    return gaps
+
+
+def _bands(extent: Window) -> list[Window]:
+    rows = max(PIXELS_AT_ONCE // extent.shape[1], 1)
+    tops = range(extent.top, extent.bottom, rows)
+    return [extent._replace(top=top, bottom=min(top + rows, extent.bottom)) for top in tops]
+
+
+def _regions(read: Reader, extent: Window, bands: Sequence[Window], of_gaps: bool) -> list[PixelRegion]:
+    """Return the holes or else the pieces of terrain, the largest first. Bands are read with an overlap, and joined."""
     from scipy import ndimage, sparse
     from scipy.sparse.csgraph import connected_components
 
-    # Piece 0 is all that lies beyond the raster.
-    pieces = [Hole(0, extent, 0, 0)]
-    links = []
+    # Part 0 is all that lies beyond the extent.
+    parts = [PixelRegion(0, extent, 0, 0)]
+    links = [np.zeros((2, 1), int)]
     last_rows = np.zeros(0, int)
     bottom = None
-    for strip in strips:
-        window = strip.grown(1)
-        labels, _ = ndimage.label(np.isnan(read(window)), TOUCHING)
-        first = len(pieces) - 1
+    for band in bands:
+        window = band.grown(1)
+        gaps = _gaps(read, window, extent)
+        labels, _ = ndimage.label(gaps, TOUCHING) if of_gaps else ndimage.label(~gaps)
+        first = len(parts) - 1
         sizes = np.bincount(labels[1:-1].ravel(), minlength=labels.max() + 1)
         for label, (down, across) in enumerate(ndimage.find_objects(labels), 1):
             top, left = window.top + down.start, window.left + across.start
             box = Window(top, window.top + down.stop, left, window.left + across.stop)
-            pieces.append(Hole(int(sizes[label]), box, top, left + int(np.argmax(labels[down.start, across] == label))))
-        links.append(np.array([[0, 0], first + labels[0, [0, -1]]]))
-        if bottom == strip.top:
+            column = left + int(np.argmax(labels[down.start, across] == label))
+            parts.append(PixelRegion(int(sizes[label]), box, top, column))
+        if of_gaps:
+            links.append(np.array([[0, 0], first + labels[0, [0, -1]]]))
+        if bottom == band.top:
             links.append(np.stack([last_rows, first + labels[:2]])[:, labels[:2] > 0])
         last_rows = first + labels[-2:]
-        bottom = strip.bottom
+        bottom = band.bottom
     pairs = np.hstack(links)
-    graph = sparse.coo_matrix((np.ones(pairs.shape[1]), tuple(pairs)), (len(pieces), len(pieces)))
+    graph = sparse.coo_matrix((np.ones(pairs.shape[1]), tuple(pairs)), (len(parts), len(parts)))
     groups = connected_components(graph, directed=False)[1].tolist()
-    holes: dict[int, Hole] = {}
-    for group, piece in zip(groups, pieces):
-        if other := holes.get(group):
-            box = Window(*(pick(a, b) for pick, a, b in zip((min, max, min, max), other.window, piece.window)))
-            piece = other._replace(pixels=other.pixels + piece.pixels, window=box)
-        holes[group] = piece
-    return sorted((hole for group, hole in holes.items() if group != groups[0]), reverse=True)
+    regions: dict[int, PixelRegion] = {}
+    for group, part in zip(groups, parts):
+        if other := regions.get(group):
+            box = Window(*(pick(a, b) for pick, a, b in zip((min, max, min, max), other.window, part.window)))
+            part = other._replace(pixels=other.pixels + part.pixels, window=box)
+        regions[group] = part
+    return sorted((region for group, region in regions.items() if group != groups[0]), reverse=True)
+
+
+def find_holes(read: Reader, extent: Window) -> list[PixelRegion]:
+    """Return the holes in a window of any size, the largest first."""
+    bands = [band for band in _bands(extent) if np.isnan(read(band)).any()]
+    return _regions(read, extent, bands, of_gaps=True) if bands else []
+
+
+def find_pieces(read: Reader, extent: Window) -> list[PixelRegion]:
+    """Return the pieces of terrain in a window between which water cannot pass, the largest first."""
+    return _regions(read, extent, _bands(extent), of_gaps=False)
 
 
 def _bridged(z: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -75,7 +97,7 @@ def _bridged(z: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> tuple[np.n
     return (z[rows, left] * after + z[rows, right] * before) / (before + after), 1 / (before * after)
 
 
-def fillings(read: Reader, holes: Sequence[Hole]) -> tuple[np.ndarray, ...]:
+def fillings(read: Reader, holes: Sequence[PixelRegion]) -> tuple[np.ndarray, ...]:
     """Return the rows, columns and heights of the holes' pixels, row by row. A hole in a plane is filled exactly."""
     from scipy import ndimage
 

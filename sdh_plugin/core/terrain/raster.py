@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -60,6 +60,9 @@ class Window(NamedTuple):
         for top in range(self.top, self.bottom, side):
             for left in range(self.left, self.right, side):
                 yield Window(top, min(top + side, self.bottom), left, min(left + side, self.right))
+
+
+Reader = Callable[[Window], np.ndarray]
 
 
 @contextmanager
