@@ -27,6 +27,7 @@ def burnt(folder, z, *channels):
     return whole
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "bed"),
     [
@@ -54,10 +55,16 @@ def test_a_burnt_channel_runs_at_mannings_depth(tmp_path, line, bed):
 
 
 @pytest.mark.parametrize("end", [(90, 10), (90, 33), (70, 70), (10, 90)])
-def test_a_channel_at_any_angle_has_its_volume_and_is_unbroken_however_narrow(tmp_path, end):
+def test_a_channel_at_any_angle_takes_the_pixels_centred_in_it_and_is_unbroken_however_narrow(tmp_path, end):
     line = [[10, 10], list(end)]
     wide = burnt(tmp_path, np.ones((100, 100)), {"line": line, "width_m": 10, "depth_m": 1})
-    assert np.sum(1 - wide) == pytest.approx(10 * np.hypot(*np.subtract(end, 10)), rel=0.06)
+    x, y = pixel_centres(100, 100)
+    length = np.hypot(*np.subtract(end, 10))
+    east, north = np.subtract(end, 10) / length
+    beside = abs((x - 10) * north - (y - 10) * east)
+    beyond = abs((x - 10) * east + (y - 10) * north - length / 2) - length / 2
+    assert (wide[(beside < 4.999) & (beyond < 0)] == 0).all()
+    assert (wide[(beside > 5.001) | (beyond > 0.5)] == 1).all()
     narrow = burnt(tmp_path, np.ones((100, 100)), {"line": line, "width_m": 0.1, "depth_m": 1})
     assert ndimage.label(narrow == 0)[1] == 1
 

@@ -70,6 +70,7 @@ def mosaic_grid_and_selection():
         gdal.Translate(tile, DTM, srcWin=[300 * i, 0, 300, 250])
     gdal.BuildVRT(str(FOLDER / "mosaïque 1.vrt"), tiles)
     grid = run("buildgrid", DTM=str(FOLDER / "mosaïque 1.vrt"), CELL_SIZE_M=16, LEVELS=2)
+    of_tiles = run("buildgrid", DTM=tiles[0], DTM_TILES=tiles[1:], CELL_SIZE_M=16, LEVELS=2)
     lines = add_features(
         core.QgsVectorLayer("MultiLineString?crs=EPSG:4326&field=Discharge:double", "lines", "memory"),
         ("MULTILINESTRING((500000 4800300, 500000 4800420), (500000 4800420, 500000 4800550))", {"Discharge": 100.0}),
@@ -80,7 +81,7 @@ def mosaic_grid_and_selection():
     mesh = core.QgsMeshLayer(result["MESH"], "mesh", "mdal")
     groups = [core.QgsMeshDatasetIndex(i, 0) for i in range(mesh.datasetGroupCount())]
     return {
-        "cells": [grid["CELLS"], result["CELLS"], mesh.dataProvider().faceCount()],
+        "cells": [grid["CELLS"], of_tiles["CELLS"], result["CELLS"], mesh.dataProvider().faceCount()],
         "mesh": {
             mesh.datasetGroupMetadata(i).name(): [mesh.datasetCount(i), mesh.datasetGroupMetadata(i).isVector()]
             for i in groups
