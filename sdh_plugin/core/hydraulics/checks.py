@@ -1,4 +1,4 @@
-"""Checks of a finished run: its boundaries and its volume balance."""
+"""Checks of a finished run: its boundaries, its volume balance and the width of its flood."""
 
 from __future__ import annotations
 
@@ -8,12 +8,16 @@ import numpy as np
 
 from ..geo import geometry
 from ..grid.faces import outer_faces
+from ..maps.rasters import Extent
 from ..runtime.errors import SdhError
 from ..runtime.feedback import Feedback
 from ..solver.columns import Kind, Series
+from ..terrain.dtm import Dtm
 from .simulation import Balance, Simulation
 
 WORST_VOLUME_ERROR = 1e-3
+NARROW_SHARE = 0.25  # of the flooded area
+NARROW_PIXELS = 10
 
 
 def check_boundaries(
@@ -57,3 +61,13 @@ def checked_balance(simulation: Simulation) -> Balance:
             f'boundary or structure near {geometry.place(place)}, or try again with "local_steps" off.'
         )
     return balance
+
+
+def check_width(extent: Extent, dtm: Dtm, feedback: Feedback) -> None:
+    """Warn if much of the flood runs in a channel whose cross-section the DTM's pixels cannot show."""
+    if extent.narrow_area > max(NARROW_SHARE * extent.area, NARROW_PIXELS * dtm.pixel_x * dtm.pixel_y):
+        feedback.warn(
+            f"{extent.narrow_area / extent.area:.0%} of the flooded area is only one pixel wide. The {dtm.pixel:.3g} m "
+            f"pixels of {dtm.path.name} cannot show the channel's shape there, so the true depth may be twice that on "
+            "the map, or more. Use a DTM with smaller pixels."
+        )

@@ -14,7 +14,7 @@ from ..maps.vectors import write_outline
 from ..records.write import as_text, write_csv
 from ..runtime.feedback import Feedback
 from ..solver.engine import Solver
-from .checks import checked_balance
+from .checks import check_width, checked_balance
 from .simulation import Balance, Simulation
 
 DEPTH_MAPS = {"max_depth": "m", "max_level": "m"}
@@ -115,6 +115,7 @@ def write_results(
         f"{extent.area / 1e6:.3g} km² were flooded, up to {extent.deepest:.2f} m deep. "
         f"Volume error: {balance.error:.1e}."
     )
+    check_width(extent, simulation.dtm, feedback)
     figures: dict[str, Any] = {
         "volume_error": balance.error,
         "volumes_m3": balance._asdict(),

@@ -23,6 +23,19 @@ class Pixels(NamedTuple):
     reach: np.ndarray
 
 
+class PixelArea(NamedTuple):
+    """A window's pixels, each with the cell whose water it has (`seen`) and with the cell that it lies in (`own`).
+
+    The reach in `own` is the solver's, with channels joined up at corners. `lowest` marks each cell's lowest pixels.
+    """
+
+    window: Window
+    seen: Pixels
+    own: Pixels
+    lowest: np.ndarray
+    has_coarse_cells: bool
+
+
 def blocks_under(grid: Grid, dtm: Dtm, window: Window) -> np.ndarray:
     """Return a mask of the blocks that overlap a window."""
     layout = grid.layout
@@ -33,17 +46,25 @@ def blocks_under(grid: Grid, dtm: Dtm, window: Window) -> np.ndarray:
     return rows & (across < window.right * dtm.pixel_x) & (across + span > window.left * dtm.pixel_x)
 
 
-def _own_reach(grid: Grid, dtm: Dtm, window: Window, chosen: np.ndarray, ground: np.ndarray) -> np.ndarray:
+def _own_reach(grid: Grid, dtm: Dtm, window: Window, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each pixel's reach within the cell that it lies in, and whether it is that cell's lowest."""
     reach = np.full(window.shape, np.inf, np.float32)
+    lowest = np.zeros(window.shape, bool)
     for _, patch in patches(grid.layout, dtm, chosen):
         if part := patch.window.overlap(window):
             levels = np.full(patch.window.shape, np.inf, np.float32)
+            least = np.zeros(patch.window.shape, bool)
             if max(patch.rows.size, patch.columns.size) <= 1 + 1e-6:
                 levels = np.nan_to_num(dtm.read(patch.window), nan=np.inf)
+                least[:] = True
             else:
-                levels[patch.pixel_indices()] = coarsen(dtm, patch, with_slots=False).reach
-            np.minimum(reach[part.within(window)], levels[part.within(patch.window)], out=reach[part.within(window)])
-    return np.where(np.isnan(ground), np.inf, np.maximum(reach, ground))
+                by_cell = coarsen(dtm, patch, with_slots=False).reach
+                levels[patch.pixel_indices()] = by_cell
+                least[patch.pixel_indices()] = by_cell == by_cell.min(axis=(0, 1))
+            here = part.within(window)
+            np.minimum(reach[here], levels[part.within(patch.window)], out=reach[here])
+            lowest[here] |= least[part.within(patch.window)]
+    return reach, lowest
 
 
 def _hand_over(pixels: Pixels, rounds: int) -> None:
@@ -66,17 +87,25 @@ def _hand_over(pixels: Pixels, rounds: int) -> None:
             return
 
 
-def pixels_of(grid: Grid, dtm: Dtm, window: Window, wanted: np.ndarray | None = None) -> Pixels:
-    """Return a window's pixels. Only those under the `wanted` blocks, if given, need be right."""
+def area_round(grid: Grid, dtm: Dtm, window: Window, wanted: np.ndarray | None = None) -> PixelArea:
+    """Return the pixels of a window and of two cells round it. Only those under `wanted` blocks need be right."""
     under = blocks_under(grid, dtm, window.grown(1))
-    margin = int(np.ceil(1.5 * grid.layout.sizes[under].max(initial=0) / min(dtm.pixel_x, dtm.pixel_y))) + 1
-    outer = window.grown(margin)
+    cell = grid.layout.sizes[under].max(initial=0) / min(dtm.pixel_x, dtm.pixel_y)  # in pixels
+    outer = window.grown(int(np.ceil(2 * cell)) + 1)
     chosen = blocks_under(grid, dtm, outer) & (True if wanted is None else wanted)
     ground = dtm.read(outer)
     # A centre on the line between two cells counts as the patches count it: to the right and below.
     centres = dtm.centres(*np.broadcast_arrays(*np.ogrid[outer.top : outer.bottom, outer.left : outer.right]))
     cells = grid.locate(centres + np.array([1e-7, -1e-7]) * dtm.pixel).astype(np.int32)
-    pixels = Pixels(ground, cells, np.where(cells < 0, np.inf, _own_reach(grid, dtm, outer, chosen, ground)))
+    reach, lowest = _own_reach(grid, dtm, outer, chosen)
+    reach[(cells < 0) | np.isnan(ground)] = np.inf
+    seen = Pixels(ground, cells.copy(), np.fmax(reach, ground))
     asked = np.append(chosen, True)[cells // SIDE**2]
-    _hand_over(pixels._replace(ground=np.where(asked, ground, np.nan)), margin)
-    return Pixels(*(values[window.within(outer)] for values in pixels))
+    _hand_over(seen._replace(ground=np.where(asked, ground, np.nan)), int(np.ceil(1.5 * cell)) + 1)
+    return PixelArea(outer, seen, Pixels(ground, cells, reach), lowest & np.isfinite(reach), cell > 1 + 1e-6)
+
+
+def pixels_of(grid: Grid, dtm: Dtm, window: Window) -> Pixels:
+    """Return a window's pixels."""
+    area = area_round(grid, dtm, window)
+    return Pixels(*(values[window.within(area.window)] for values in area.seen))

@@ -15,8 +15,9 @@ from ..grid.grid import Grid
 from ..grid.layout import CELLS
 from ..runtime.errors import SdhError
 from ..terrain.dtm import Dtm
-from .pixels import blocks_under, pixels_of
-from .surface import WET, Surface
+from .pixels import blocks_under
+from .surface import Surface
+from .water import water_on
 
 NODATA = -9999.0
 TILE = 1024
@@ -36,10 +37,11 @@ class CellMaxima(NamedTuple):
 
 
 class Extent(NamedTuple):
-    """The flooded area in square metres, and the largest depth."""
+    """The flooded area in square metres, the largest depth, and the area on which water is one pixel wide."""
 
     area: float
     deepest: float
+    narrow_area: float = 0.0
 
 
 def hazard_class(depth: np.ndarray, speed: np.ndarray, unit_flow: np.ndarray) -> np.ndarray:
@@ -88,6 +90,7 @@ def write_maxima(
     profile = {"width": width, "height": height, "count": 1, "crs": dtm.crs, "transform": dtm.transform(dtm.extent)}
     profile.update(driver="GTiff", tiled=True, compress="deflate", zlevel=1, bigtiff="if_safer")
     wet_pixels = 0
+    narrow_pixels = 0
     deepest = 0.0
     with ExitStack() as stack:
         files = {}
@@ -98,23 +101,19 @@ def write_maxima(
         for window in dtm.extent.tiles(TILE):
             if not (blocks_under(grid, dtm, window) & wanted).any():
                 continue
-            pixels = pixels_of(grid, dtm, window, wanted)
-            rows, columns = np.nonzero(surface.source[pixels.cells] >= 0)
-            sources = surface.source[pixels.cells[rows, columns]]
-            level = surface.level_at(sources, dtm.centres(rows + window.top, columns + window.left))
-            wet = level > pixels.reach[rows, columns] + WET
-            rows = rows[wet]
-            columns = columns[wet]
-            sources = sources[wet]
-            level = level[wet]
-            depth = level - pixels.ground[rows, columns]
+            water = water_on(surface, dtm, window, wanted)
+            wet = water.sources >= 0
+            level = water.level[wet]
+            depth = level - water.ground[wet]
+            narrow_pixels += int(water.narrow.sum())
             wet_pixels = wet_pixels + len(depth)
             deepest = max(deepest, float(depth.max(initial=0)))
-            layers = _layers(maxima, sources, level, depth)
+            layers = _layers(maxima, water.sources[wet], level, depth)
             for name, file in files.items():
                 tile = np.full(window.shape, file.nodata, file.dtypes[0])
-                tile[rows, columns] = layers[name]
+                tile[wet] = layers[name]
                 file.write(tile, 1, window=(window[:2], window[2:]))
     for name in units:
         check_whole(path_of(name))
-    return Extent(wet_pixels * dtm.pixel_x * dtm.pixel_y, deepest)
+    pixel_area = dtm.pixel_x * dtm.pixel_y
+    return Extent(wet_pixels * pixel_area, deepest, narrow_pixels * pixel_area)

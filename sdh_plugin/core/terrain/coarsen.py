@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .corners import LEAST_CHANNEL_DEPTH, join_corners
 from .dtm import Dtm
 from .patch import Patch
+from .raster import Window
 
 LEAST_COVER = 0.5 - 1e-6  # a cell exists if this much of it has terrain
-LEAST_CHANNEL_DEPTH = 0.3
 
 
 class Cells(NamedTuple):
@@ -46,27 +47,12 @@ def _trim(values: np.ndarray, margin: int) -> np.ndarray:
     return values[margin : values.shape[0] - margin, margin : values.shape[1] - margin]
 
 
-def open_diagonal_channels(z: np.ndarray) -> np.ndarray:
-    """Return the heights with channels joined up where their pixels touch only at corners.
-
-    Two low pixels across two high ones are a channel or a wall. They are a channel if the ground around is nearer
-    to the high ones; then the lower of the high pixels is dug out.
-    """
-    a = z[1:-2, 1:-2]
-    b = z[1:-2, 2:-1]
-    c = z[2:-1, 1:-2]
-    d = z[2:-1, 2:-1]
-    opened = z.copy()
-    for (low, also_low), (high, also_high), flip in (((a, d), (b, c), 1), ((b, c), (a, d), 0)):
-        floor = np.maximum(low, also_low)
-        bank = np.minimum(high, also_high)
-        rows, columns = np.nonzero(bank > floor + LEAST_CHANNEL_DEPTH)
-        around = np.median([z[rows + i, columns + j] for i in range(4) for j in range(4)], axis=0)
-        channel = around > (floor[rows, columns] + bank[rows, columns]) / 2
-        rows, columns = rows[channel], columns[channel]
-        second = (also_high[rows, columns] < high[rows, columns]).astype(int)
-        np.minimum.at(opened, (rows + 1 + second, columns + 1 + (second ^ flip)), floor[rows, columns])
-    return opened
+def _joined(dtm: Dtm, window: Window, z: np.ndarray) -> np.ndarray:
+    """Return a window's elevations `z` with their channels joined up at corners, but never through a breakline."""
+    joined = join_corners(z)
+    drawn = dtm.breakline_pixels(window)
+    joined[drawn] = z[drawn]
+    return joined
 
 
 def reach_within_cells(z: np.ndarray) -> np.ndarray:
@@ -95,10 +81,10 @@ def reach_within_cells(z: np.ndarray) -> np.ndarray:
     return reach.reshape(z.shape)
 
 
-def _slots(z: np.ndarray, lowest: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _slots(z: np.ndarray, lowest: np.ndarray, mean: np.ndarray, one_pixel: float) -> tuple[np.ndarray, np.ndarray]:
     """Return the share of its cell that each channel takes, and its depth. `z` is (pixel row, pixel column, cell).
 
-    The slot has the channel's lowest bed and the volume of the real ground below the banks. It is at least one pixel
+    The slot has the channel's lowest bed and the volume of the real ground below the banks. It is at least `one_pixel`
     wide, and as wide as the channel where it crosses a face, which on a diagonal is more than its share of the area.
     """
     high = z >= mean - 1e-3
@@ -106,36 +92,38 @@ def _slots(z: np.ndarray, lowest: np.ndarray, mean: np.ndarray) -> tuple[np.ndar
     banks = np.maximum(banks, mean)
     below = np.nan_to_num(np.clip((banks - z) / (banks - lowest), 0, 1))
     sides = np.array([side.mean(axis=0) for side in (below[0], below[-1], below[:, 0], below[:, -1])])
-    across = np.where(sides <= 0.5, sides, 0).max(axis=0, initial=1 / max(z.shape[:2]))
+    across = np.where(sides <= 0.5, sides, 0).max(axis=0, initial=one_pixel)
     return np.maximum((banks - mean) / (banks - lowest), across), banks - lowest
 
 
 def coarsen(dtm: Dtm, patch: Patch, with_slots: bool = True) -> Cells:
     """Return a patch's cells."""
     radius = int(np.ceil(patch.pixels_per_cell))
-    subgrid = patch.pixels_per_cell >= 1.5
-    margin = 2 * radius if subgrid and with_slots else 2
+    margin = max(2 * radius, 4) if with_slots else 4
     surround = dtm.read(patch.window.grown(margin))
     mean, cover = patch.mean_and_cover(_trim(surround, margin))
     mean[cover < LEAST_COVER] = np.nan
 
-    ground = _trim(surround, margin - 2)
-    z = patch.by_cell(_trim(open_diagonal_channels(ground) if subgrid else ground, 2))
+    ground = _trim(_joined(dtm, patch.window.grown(4), _trim(surround, margin - 4)), 2)
+    z = patch.by_cell(_trim(ground, 2))
     z[np.isnan(z) | np.isnan(mean)] = np.inf
     reach = reach_within_cells(z)
 
     width = np.ones(mean.shape)
     depth = np.zeros(mean.shape)
     bed = mean
-    if subgrid and with_slots:
+    lowest = reach.min(axis=(0, 1))
+    chosen = mean > lowest + LEAST_CHANNEL_DEPTH / 2
+    if with_slots and chosen.any():
         # A channel is what a square of two cells cannot be lowered into, if the cell's water gets to it.
-        trough = patch.by_cell(_spread(_spread(surround, radius, np.fmax), radius, np.fmin)) - z
-        lowest = reach.min(axis=(0, 1))
+        closed = _spread(_spread(_trim(surround, margin - 2 * radius), radius, np.fmax), radius, np.fmin)
+        trough = patch.by_cell(closed) - z
         with np.errstate(invalid="ignore"):
-            chosen = ((trough > LEAST_CHANNEL_DEPTH) & (reach < lowest + trough / 2)).any(axis=(0, 1))
-        chosen &= mean > lowest + LEAST_CHANNEL_DEPTH / 2
+            chosen &= ((trough > LEAST_CHANNEL_DEPTH) & (reach < lowest + trough / 2)).any(axis=(0, 1))
         heights = patch.by_cell(_trim(surround, margin))[:, :, chosen]
-        width[chosen], depth[chosen] = _slots(heights, lowest[chosen], mean[chosen])
+        one_pixel = min(1 / max(patch.rows.size, patch.columns.size), 1)
+        width[chosen], depth[chosen] = _slots(heights, lowest[chosen], mean[chosen], one_pixel)
+        depth[width >= 1] = 0
         bed = np.where(chosen, lowest, mean)
     footing = bed
     if patch.pixels_per_cell < 2:  # a cell's lowest pixel can then stand above its mean on a plain slope

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -108,6 +108,19 @@ class Dtm(Raster):
         points = geometry.points_at(line, np.union1d(np.arange(0, along[-1], spacing), along))
         return (*self.pixels_at(points), points[:, 2].astype(np.float32))
 
+    def _crests_in(self, window: Window) -> Iterator[tuple[tuple[np.ndarray, np.ndarray], np.ndarray]]:
+        """Yield each breakline's pixels, as indices into a window, and their crest elevations."""
+        for rows, columns, crests in self._crests:
+            here = (rows >= window.top) & (rows < window.bottom) & (columns >= window.left) & (columns < window.right)
+            yield (rows[here] - window.top, columns[here] - window.left), crests[here]
+
+    def breakline_pixels(self, window: Window) -> np.ndarray:
+        """Return which of a window's pixels lie under a breakline."""
+        drawn = np.zeros(window.shape, bool)
+        for pixels, _ in self._crests_in(window):
+            drawn[pixels] = True
+        return drawn
+
     def read(self, window: Window) -> np.ndarray:
         """Return a window's elevations after the edits, the channels, the breaklines and the breaches, in turn."""
         z = self._read_bridged(window)
@@ -131,10 +144,9 @@ class Dtm(Raster):
             for strip in self._channels:
                 if (bed := strip.bed(on_raster, uncut)) is not None:
                     np.fmin(ground, bed, out=ground)
-        for rows, columns, heights in self._crests:
-            here = (rows >= window.top) & (rows < window.bottom) & (columns >= window.left) & (columns < window.right)
+        for pixels, crests in self._crests_in(window):
             with np.errstate(invalid="ignore"):
-                np.maximum.at(z, (rows[here] - window.top, columns[here] - window.left), heights[here])
+                np.maximum.at(z, pixels, crests)
         for breach in self._breaches:
             if part := self.window_round(breach.line, breach.base_width_m).overlap(on_raster):
                 ground = z[part.within(window)]
