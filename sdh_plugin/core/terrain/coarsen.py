@@ -15,6 +15,7 @@ import numpy as np
 
 from .corners import LEAST_CHANNEL_DEPTH, join_corners
 from .dtm import Dtm
+from .extremes import square_extremes
 from .patch import Patch
 from .raster import Window
 
@@ -29,18 +30,6 @@ class Cells(NamedTuple):
     slot_width: np.ndarray
     slot_depth: np.ndarray
     reach: np.ndarray
-
-
-def _spread(values: np.ndarray, radius: int, pick: np.ufunc) -> np.ndarray:
-    """Return the extreme of each square of 2 * radius + 1 pixels. The result is smaller by `radius` all round."""
-    for _ in range(2):
-        covered = 1
-        while covered < 2 * radius + 1:
-            step = min(covered, 2 * radius + 1 - covered)
-            values = pick(values[:-step], values[step:])
-            covered += step
-        values = values.T
-    return values
 
 
 def _trim(values: np.ndarray, margin: int) -> np.ndarray:
@@ -116,8 +105,8 @@ def coarsen(dtm: Dtm, patch: Patch, with_slots: bool = True) -> Cells:
     chosen = mean > lowest + LEAST_CHANNEL_DEPTH / 2
     if with_slots and chosen.any():
         # A channel is what a square of two cells cannot be lowered into, if the cell's water gets to it.
-        closed = _spread(_spread(_trim(surround, margin - 2 * radius), radius, np.fmax), radius, np.fmin)
-        trough = patch.by_cell(closed) - z
+        highest = square_extremes(_trim(surround, margin - 2 * radius), radius, np.fmax)
+        trough = patch.by_cell(square_extremes(highest, radius, np.fmin)) - z
         with np.errstate(invalid="ignore"):
             chosen &= ((trough > LEAST_CHANNEL_DEPTH) & (reach < lowest + trough / 2)).any(axis=(0, 1))
         heights = patch.by_cell(_trim(surround, margin))[:, :, chosen]
@@ -127,6 +116,6 @@ def coarsen(dtm: Dtm, patch: Patch, with_slots: bool = True) -> Cells:
         bed = np.where(chosen, lowest, mean)
     footing = bed
     if patch.pixels_per_cell < 2:  # a cell's lowest pixel can then stand above its mean on a plain slope
-        without_walls = _spread(_spread(ground, 1, np.fmin), 1, np.fmax)
+        without_walls = square_extremes(square_extremes(ground, 1, np.fmin), 1, np.fmax)
         footing = np.fmax(bed, patch.by_cell(without_walls).min(axis=(0, 1)))
     return Cells(bed, footing, width, depth, reach)

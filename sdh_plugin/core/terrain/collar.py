@@ -1,4 +1,5 @@
-"""Recognises a collar: zeros along a DTM's edge that stand for missing data. Only a few pixels are read.
+"""Recognises a collar: zeros along a DTM's edge that stand for missing data. Only a few pixels are read,
+as they are in the file: without edits, and without a search for seams.
 
 Sea at 0 m differs from a collar in that the land comes down to it somewhere.
 """
@@ -31,7 +32,7 @@ class Landfall(NamedTuple):
 
 def _elevation(dtm: Raster, pixel: np.ndarray) -> float:
     row, column = pixel.tolist()
-    return float(dtm.read(Window(row, row + 1, column, column + 1)).item())
+    return float(Raster.read(dtm, Window(row, row + 1, column, column + 1)).item())
 
 
 def _walk(dtm: Raster, start: np.ndarray, step: np.ndarray, length: int) -> Landfall | None:
@@ -73,7 +74,7 @@ def _lowest_shore(dtm: Raster, landfalls: list[Landfall]) -> float:
 
     row, column, elevation = min(landfalls, key=lambda landfall: abs(landfall.elevation))
     reach = min(max(dtm.extent.shape) // WALKS + 3, FARTHEST_LOOK)
-    z = dtm.read(Window(row, row + 1, column, column + 1).grown(reach))
+    z = Raster.read(dtm, Window(row, row + 1, column, column + 1).grown(reach))
     second_row = ndimage.maximum_filter(z == 0, 5) & ~ndimage.maximum_filter(z == 0, 3)
     return float(np.fmin.reduce(np.abs(z[second_row]), initial=abs(elevation)))
 

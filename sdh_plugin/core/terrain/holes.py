@@ -36,7 +36,14 @@ def _bands(extent: Window) -> list[Window]:
     return [extent._replace(top=top, bottom=min(top + rows, extent.bottom)) for top in tops]
 
 
-def _regions(read: Reader, extent: Window, bands: Sequence[Window], of_gaps: bool) -> list[PixelRegion]:
+def _sizes(labels: np.ndarray, count: int) -> np.ndarray:
+    """Return the number of pixels with each label from 0 to `count`, by runs of equal labels, which is quicker."""
+    flat = labels.ravel()
+    starts = np.r_[0, np.flatnonzero(flat[1:] != flat[:-1]) + 1]
+    return np.bincount(flat[starts], np.diff(starts, append=len(flat)), count + 1)
+
+
+def _regions(read: Reader, extent: Window, of_gaps: bool) -> list[PixelRegion]:
     """Return the holes or else the pieces of terrain, the largest first. Bands are read with an overlap, and joined."""
     from scipy import ndimage, sparse
     from scipy.sparse.csgraph import connected_components
@@ -46,12 +53,14 @@ def _regions(read: Reader, extent: Window, bands: Sequence[Window], of_gaps: boo
     links = [np.zeros((2, 1), int)]
     last_rows = np.zeros(0, int)
     bottom = None
-    for band in bands:
+    for band in _bands(extent):
         window = band.grown(1)
         gaps = _gaps(read, window, extent)
-        labels, _ = ndimage.label(gaps, TOUCHING) if of_gaps else ndimage.label(~gaps)
+        if of_gaps and not gaps[1:-1, 1:-1].any():
+            continue
+        labels, count = ndimage.label(gaps, TOUCHING) if of_gaps else ndimage.label(~gaps)
         first = len(parts) - 1
-        sizes = np.bincount(labels[1:-1].ravel(), minlength=labels.max() + 1)
+        sizes = _sizes(labels[1:-1], count)
         for label, (down, across) in enumerate(ndimage.find_objects(labels), 1):
             top, left = window.top + down.start, window.left + across.start
             box = Window(top, window.top + down.stop, left, window.left + across.stop)
@@ -77,13 +86,12 @@ def _regions(read: Reader, extent: Window, bands: Sequence[Window], of_gaps: boo
 
 def find_holes(read: Reader, extent: Window) -> list[PixelRegion]:
     """Return the holes in a window of any size, the largest first."""
-    bands = [band for band in _bands(extent) if np.isnan(read(band)).any()]
-    return _regions(read, extent, bands, of_gaps=True) if bands else []
+    return _regions(read, extent, of_gaps=True)
 
 
 def find_pieces(read: Reader, extent: Window) -> list[PixelRegion]:
     """Return the pieces of terrain in a window between which water cannot pass, the largest first."""
-    return _regions(read, extent, _bands(extent), of_gaps=False)
+    return _regions(read, extent, of_gaps=False)
 
 
 def _bridged(z: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

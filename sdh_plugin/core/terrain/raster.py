@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import rasterio
+from rasterio.env import get_gdal_config, set_gdal_config
 from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOError
 from rasterio.transform import Affine
 
@@ -22,6 +24,7 @@ LOWEST = -9000.0
 HIGHEST = 9000.0
 # These are such marks whatever the scale, and are looked for before it is applied.
 MARKS = {"int16": (-9999, -32768, -32767, 32767), "uint16": (65535,)}
+LARGEST_CACHE = 512 * 2**20  # bytes
 
 
 class Window(NamedTuple):
@@ -77,6 +80,12 @@ def reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot be read as a raster ({cause}). Export it again as a GeoTIFF.") from None
 
 
+def _limit_cache() -> None:
+    """Keep GDAL from filling 5 % of the computer's memory with a large raster, unless the user has set a size."""
+    if "GDAL_CACHEMAX" not in os.environ and get_gdal_config("GDAL_CACHEMAX") > LARGEST_CACHE:
+        set_gdal_config("GDAL_CACHEMAX", LARGEST_CACHE)
+
+
 class Raster:
     """A raster's first band, north up, as float32 with NaN where there is no data.
 
@@ -84,6 +93,7 @@ class Raster:
     """
 
     def __init__(self, path: Path) -> None:
+        _limit_cache()
         with reading(path):
             self.dataset: Any = rasterio.open(path)
         self.path, self.frame = origin_of(self.dataset, path)

@@ -15,12 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .extremes import square_extremes
 from .raster import Reader, Window
 
 SQUARE = 512  # pixels a side
 SQUARES_KEPT = 16
 SHORTEST = 8  # pixels between the two ends of a seam
 LONG_DEAD_END = 25  # pixels; a shorter one is a notch in a ragged edge
+RINGS = 16  # pixels round a square in which an unbroken ring of terrain is looked for
+NO_BRIDGE = (np.zeros((0, 2), int), np.zeros(0))
 TOUCHING = np.ones((3, 3), bool)
 DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))
 
@@ -34,7 +37,10 @@ class GapPart(NamedTuple):
 
 
 class GapLabels(NamedTuple):
-    """The gaps in a square and one pixel round it. Labels up to `narrow` are of narrow gaps, and 0 is terrain."""
+    """The gaps in a square and one pixel round it. Labels up to `narrow` are of narrow gaps, and 0 is terrain.
+
+    `boxes` hold the narrow gaps.
+    """
 
     window: Window
     labels: np.ndarray
@@ -114,7 +120,7 @@ class Seams:
     def __init__(self, read: Reader, extent: Window, widest: int, dead_ends: bool = False) -> None:
         self._read = read
         self._extent = extent
-        self._side = widest + 1 + widest % 2  # of the square that a wide gap holds; odd, so that it has a middle
+        self._radius = (widest + 1) // 2  # of the square that a wide gap holds
         self._dead_ends = dead_ends
         self._gaps: dict[tuple[int, int], GapLabels] = {}
         self._outside: dict[GapPart, bool] = {}
@@ -130,14 +136,16 @@ class Seams:
         from scipy import ndimage
 
         window = self._square(row, column).grown(1)
-        around = window.grown(self._side)
+        around = window.grown(2 * self._radius)
         void = np.isnan(self._read(around))
-        wide = ndimage.maximum_filter(ndimage.minimum_filter(void, self._side), self._side)
-        here = window.within(around)
-        narrow_labels, count = ndimage.label((void & ~wide)[here], TOUCHING)
-        wide_labels, _ = ndimage.label(wide[here], TOUCHING)
-        labels = np.where(wide[here], wide_labels + count, narrow_labels)
-        return GapLabels(window, labels, count, ndimage.find_objects(labels))
+        middles = square_extremes(void, self._radius, np.logical_and)
+        wide = square_extremes(middles, self._radius, np.logical_or)
+        narrow = void[window.within(around)] & ~wide
+        labels, count = ndimage.label(narrow, TOUCHING) if narrow.any() else (np.zeros(window.shape, np.int32), 0)
+        boxes = ndimage.find_objects(labels) if count else []
+        if wide.any():
+            labels[wide] = count + (1 if wide.all() else ndimage.label(wide, TOUCHING)[0][wide])
+        return GapLabels(window, labels, count, boxes)
 
     def _gaps_in(self, row: int, column: int) -> GapLabels:
         gaps = self._gaps.pop((row, column), None) or self._label(row, column)
@@ -221,23 +229,35 @@ class Seams:
 
     def _candidates(self, gaps: GapLabels) -> list[int]:
         """Return the labels of the narrow gaps that leave a square, or are long and touch a wide gap in it."""
-        from scipy import ndimage
-
         labels = gaps.labels
         if not gaps.narrow:
             return []
         leaving = np.unique(np.r_[labels[0], labels[-1], labels[:, 0], labels[:, -1]])
-        touching = np.unique(labels[ndimage.maximum_filter(labels > gaps.narrow, 3)])
+        narrow = (labels > 0) & (labels <= gaps.narrow)
+        beside_wide = square_extremes(np.pad(labels > gaps.narrow, 1), 1, np.logical_or)
+        touching = np.unique(labels[narrow & beside_wide])
         shortest = min(SHORTEST - 2, *self._extent.shape)
-        long = np.flatnonzero(np.bincount(labels.ravel()) >= shortest)
+        long = np.flatnonzero(np.bincount(labels[narrow]) >= shortest)
         chosen = np.union1d(leaving, np.intersect1d(touching, long))
         return list(chosen[(chosen > 0) & (chosen <= gaps.narrow)].tolist())
 
     def is_bridged(self, strip: VoidStrip) -> bool:
         return strip.is_seam or (self._dead_ends and strip.is_dead_end)
 
+    def _is_enclosed(self, square: Window) -> bool:
+        """Whether an unbroken ring of terrain runs round a square, so that all its gaps are holes."""
+        void = np.isnan(self._read(square.grown(RINGS)))
+        for _ in range(RINGS):
+            if not (void[[0, -1]].any() or void[:, [0, -1]].any()):
+                return True
+            void = void[1:-1, 1:-1]
+        return False
+
     def _bridge_square(self, row: int, column: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the pixels to bridge in a square, (n, 2), and their elevations."""
+        square = self._square(row, column)
+        if self._is_enclosed(square):
+            return NO_BRIDGE
         gaps = self._gaps_in(row, column)
         bridged = []
         for label in self._candidates(gaps):
@@ -247,10 +267,10 @@ class Seams:
             if self.is_bridged(self._strips[part]):
                 bridged.append(label)
         if not bridged:
-            return np.zeros((0, 2), int), np.zeros(0)
-        square = self._square(row, column)
-        pixels = np.argwhere(np.isin(gaps.labels[1:-1, 1:-1], bridged))
-        most = 2 * self._side
+            return NO_BRIDGE
+        labels = gaps.labels[1:-1, 1:-1]
+        pixels = np.argwhere(labels)[np.isin(labels[labels > 0], bridged)]
+        most = 4 * self._radius + 2
         elevations = _across(self._read(square.grown(most + 1)), pixels + most + 1, most)
         return pixels + np.array([square.top, square.left]), elevations
 
@@ -259,10 +279,10 @@ class Seams:
         top, bottom, left, right = window.overlap(self._extent) or (0, 0, 0, 0)
         for row in range(top // SQUARE, -(-bottom // SQUARE)):
             for column in range(left // SQUARE, -(-right // SQUARE)):
-                part = self._square(row, column).overlap(window) or window
-                if not np.isnan(z[part.within(window)]).any():
-                    continue
                 if (row, column) not in self._bridges:
+                    part = self._square(row, column).overlap(window) or window
+                    if not np.isnan(z[part.within(window)]).any():
+                        continue
                     self._bridges[row, column] = self._bridge_square(row, column)
                 pixels, elevations = self._bridges[row, column]
                 pixels = pixels - (window.top, window.left)
