@@ -68,7 +68,7 @@ def test_no_figure_is_left_out(checks_of, case, listed):
     ("degrees", "cell_size"),
     [
         (0, 4),
-        missed(30, 4, reason="80.7 % against 25 %: a chain of single cells loses head at each turn"),
+        missed(30, 4, reason="78.6 % against 25 %: a chain of single cells loses head at each turn"),
         (45, 4),
         (0, 16),
         (30, 16),

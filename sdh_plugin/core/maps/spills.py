@@ -23,17 +23,24 @@ class Spills(NamedTuple):
     sources: np.ndarray
 
 
-def _pools(surface: Surface, area: PixelArea, wet: np.ndarray) -> np.ndarray:
-    """Return, for each pixel, a number for the connected water at its cell's lowest point, or 0 if the cell is dry."""
+def _low_points(surface: Surface, area: PixelArea, wet: np.ndarray) -> np.ndarray:
+    """Return the flat index of one lowest pixel in each wet cell: a wet one, if there is such."""
+    cells = area.own.cells.ravel()
+    point_of = np.full(len(surface.level), -1, np.int32)
+    for chosen in (area.lowest, area.lowest & wet):
+        pixels = np.flatnonzero(chosen)
+        point_of[cells[pixels]] = pixels
+    return np.asarray(point_of[(point_of >= 0) & ~np.isnan(surface.level)])
+
+
+def _pools(surface: Surface, area: PixelArea, wet: np.ndarray, low_points: np.ndarray) -> np.ndarray:
+    """Return, for each pixel, a number for the connected water at its cell's low point, or 0 if the cell is dry."""
     from scipy import ndimage
 
-    labels, count = ndimage.label(wet, np.ones((3, 3)))
-    cells = area.own.cells[area.lowest]
-    found = labels[area.lowest]
+    labels, _ = ndimage.label(wet, np.ones((3, 3)))
+    found = labels.ravel()[low_points]
     pool_of = np.zeros(len(surface.level), np.int32)
-    pool_of[cells] = count + 1 + cells
-    pool_of[cells[found > 0]] = found[found > 0]
-    pool_of[cells[np.isnan(surface.level[cells])]] = 0
+    pool_of[area.own.cells.ravel()[low_points]] = np.where(found > 0, found, -1 - low_points)
     return np.asarray(pool_of[area.own.cells])
 
 
@@ -56,8 +63,8 @@ def _crossings(area: PixelArea, pools: np.ndarray) -> np.ndarray:
     return pairs[:, np.unique(cells[0] << 32 | cells[1], return_index=True)[1]]
 
 
-def _ways_down(area: PixelArea, cells: np.ndarray) -> np.ndarray:
-    """Return, for each pixel of these cells, the next on the lowest way to its cell's lowest point; negative there."""
+def _ways_down(area: PixelArea, cells: np.ndarray, low_points: np.ndarray) -> np.ndarray:
+    """Return, for each pixel of these cells, the next on the lowest way to its cell's low point; negative there."""
     from scipy import sparse
     from scipy.sparse.csgraph import dijkstra
 
@@ -68,7 +75,7 @@ def _ways_down(area: PixelArea, cells: np.ndarray) -> np.ndarray:
     starts, ends = np.hstack([pairs, pairs[::-1]])
     uphill = np.isfinite(reach[ends]) & (reach[ends] >= reach[starts])
     starts, ends = starts[uphill], ends[uphill]
-    lowest = np.flatnonzero(chosen & area.lowest)
+    lowest = low_points[chosen.ravel()[low_points]]
     floor = np.zeros(owner.max() + 1, np.float32)
     floor[owner.ravel()[lowest]] = reach[lowest]
     costs = np.maximum(area.own.ground.ravel()[ends] - floor[owner.ravel()[ends]], 0) + WET
@@ -78,7 +85,8 @@ def _ways_down(area: PixelArea, cells: np.ndarray) -> np.ndarray:
 
 def find_spills(surface: Surface, area: PixelArea, wet: np.ndarray) -> Spills | None:
     """Return the pixels that join the `wet` ones up, the lowest levels first, or None if nothing is apart."""
-    pairs = _crossings(area, _pools(surface, area, wet))
+    low_points = _low_points(surface, area, wet)
+    pairs = _crossings(area, _pools(surface, area, wet, low_points))
     reach = area.own.reach.ravel()
     cells = area.own.cells.ravel()[pairs]
     sources = np.where(surface.level[cells[0]] > surface.level[cells[1]], *cells)
@@ -86,7 +94,7 @@ def find_spills(surface: Surface, area: PixelArea, wet: np.ndarray) -> Spills | 
     flowing = heads > WET
     if not flowing.any():
         return None
-    following = _ways_down(area, cells[:, flowing])
+    following = _ways_down(area, cells[:, flowing], low_points)
     pixels = pairs[:, flowing].ravel()
     crossings = np.tile(np.flatnonzero(flowing), 2)
     steps = []

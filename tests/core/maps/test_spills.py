@@ -27,6 +27,7 @@ def test_a_steep_rough_winding_stream_is_unbroken_in_tiles_of_any_size(tmp_path,
     random = np.random.default_rng(seed)
     axis = 240 + random.uniform(40, 120) * np.sin(X / random.uniform(70, 150))
     z = abs(Y - axis) / 2 - X * random.uniform(0.02, 0.1) + random.uniform(0, 0.5, X.shape)
+    z = z.round() if seed % 2 else z  # whole metres, as in SRTM, give cells several lowest pixels
     inflow = {"line": [[0, 200], [0, 280]], "discharge": 20}
     outflow = {"line": [[960, 0], [960, 480]], "slope": 0.05}
     size = [13, 20, 25, 30, 40, 55, 60, 80][seed]
