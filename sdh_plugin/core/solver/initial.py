@@ -32,8 +32,11 @@ def depths_from_pixels(grid: Grid, dtm: Dtm, read: Callable[[Window], np.ndarray
     for run, patch in patches(grid.layout, dtm):
         z = dtm.read(patch.window).astype(float)
         reach = coarsen(dtm, patch, with_slots=False).reach
-        depth = np.maximum(np.nan_to_num(read(patch.window)), 0) + 0 * z
-        surface = patch.by_cell(np.where(depth > 0, z + depth, np.nan))
+        given = np.nan_to_num(read(patch.window))
+        depth = np.maximum(given, 0) + 0 * z
+        surface = patch.by_cell(np.where(given != 0, z + given, np.nan))
+        # A level below the ground counts only in a pixel that is dug out to join a channel up.
+        surface[(patch.by_cell(given) < 0) & (surface <= reach)] = np.nan
         own = surface > reach
         own_level = np.where(own, surface, 0).sum(axis=(0, 1)) / np.where(
             own.any(axis=(0, 1)), own.sum(axis=(0, 1)), np.nan

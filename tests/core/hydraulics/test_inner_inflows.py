@@ -105,7 +105,7 @@ def test_doubt_and_a_direction_that_cannot_be_used_are_told(tmp_path):
 
 
 def test_a_closed_edge_downstream_is_still_warned_of(tmp_path):
-    keys = {**case(), "outflows": [], "initial": "dry", "cell_size_m": 20, "duration_s": 300}
+    keys = {**case(), "outflows": None, "initial": "dry", "cell_size_m": 20, "duration_s": 300}
     (warning,) = run(tmp_path, **keys).summary["warnings"]
     assert "100 m of the terrain's closed edge" in warning
     assert "(5011" in warning

@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 
 from sdh_plugin.core.terrain.corners import join_corners
-from validation.kit import Basin, pixel_centres
+from validation.kit import Basin, pixel_centres, run, write_raster
 from validation.terrain import levee_terrain
 
 ANGLES = [10, 30, 45, 63, 100, 135, 160]
@@ -52,3 +52,16 @@ def test_a_breakline_closes_a_gorge_of_corners_and_without_it_water_passes(tmp_p
 
     assert water_beyond() > 0.3
     assert water_beyond(breaklines=[{"line": [[20.5, 28.5], [28.5, 20.5]], "crest_m": 4}]) == 0
+
+
+@pytest.mark.parametrize("cell_size", [1, 3])
+def test_a_lake_from_a_raster_of_levels_is_still_in_a_gorge_of_corners(tmp_path, cell_size):
+    result = run(
+        tmp_path,
+        dtm=write_raster(tmp_path / "z.tif", 4 * abs(X - Y)),
+        cell_size_m=cell_size,
+        initial={"level": write_raster(tmp_path / "lake.tif", 3 + 0 * X)},
+        duration_s=20,
+    )
+    assert np.nanmax(result.raster("max_speed")) < 1e-3
+    np.testing.assert_allclose(result.raster("max_depth")[X == Y], 3, atol=1e-3)
