@@ -51,6 +51,13 @@ def tilts(stencil: Stencil, level: np.ndarray, beside: np.ndarray, bed: np.ndarr
     return np.where(np.isnan(first) | np.isnan(second), np.nan_to_num(np.fmax(lone[0::2], lone[1::2])), gentler)
 
 
+def _ceilings(level: np.ndarray, beside: np.ndarray, bed: np.ndarray, beds: np.ndarray) -> np.ndarray:
+    """Return the level that each cell's plane may not exceed: in a cascade, that of the water which feeds it."""
+    cascades = (np.minimum(level, beside) <= np.maximum(bed, beds)).any(axis=0)
+    highest = np.fmax.reduce(beside, axis=0)
+    return np.where(cascades & (highest > level), highest, np.inf)
+
+
 class Surface:
     """The water of one set of depths. A dry cell on the shore has the water beside it, for its lower pixels."""
 
@@ -58,13 +65,16 @@ class Surface:
         self.grid = grid
         self.level = np.append(np.where(depth > WET, grid.bed + depth, np.nan), np.nan)
         self.tilt = np.zeros((2, len(self.level)), np.float32)
+        self._ceiling = np.full(len(self.level), np.inf)
         self.source = np.where(np.isnan(self.level), -1, np.arange(len(self.level))).astype(np.int32)
         wet = np.flatnonzero(self.source >= 0)
         shores = []
         for cells in np.array_split(wet, len(wet) // 250_000 + 1):
             around = stencil_of(grid, cells)
             beside = self.level[around.others]
-            self.tilt[:, cells] = tilts(around, self.level[cells], beside, grid.bed[cells], grid.bed[around.others])
+            elevations = self.level[cells], beside, grid.bed[cells], grid.bed[around.others]
+            self.tilt[:, cells] = tilts(around, *elevations)
+            self._ceiling[cells] = _ceilings(*elevations)
             shores.append(around.others[np.isnan(beside) & (around.others >= 0)])
         shore = np.unique(np.concatenate(shores))
         for _ in range(2):
@@ -88,4 +98,5 @@ class Surface:
         layout = self.grid.layout
         reach = layout.size_of(sources)[..., None]
         offset = np.clip(points - layout.centres(sources), -reach, reach)
-        return self.level[sources] + self.tilt[0, sources] * offset[..., 0] + self.tilt[1, sources] * offset[..., 1]
+        plane = self.level[sources] + self.tilt[0, sources] * offset[..., 0] + self.tilt[1, sources] * offset[..., 1]
+        return np.minimum(plane, self._ceiling[sources])
