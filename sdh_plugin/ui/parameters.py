@@ -77,9 +77,9 @@ def _definitions(name: str, label: str, spec: Spec) -> list[Any]:
     if isinstance(kind, kinds.File):
         definition = QgsProcessingParameterRasterLayer if kind.content == "raster" else QgsProcessingParameterFile
         return [definition(name, label, optional=optional)]
-    if isinstance(kind, kinds.Geometry):
+    if isinstance(kind, kinds.Geometry) and kind.shape == "point":
         return [QgsProcessingParameterPoint(name, label, optional=optional)]
-    if isinstance(kind, Features):
+    if isinstance(kind, (kinds.Geometry, Features)):
         return [QgsProcessingParameterFeatureSource(name, label, [SOURCE_TYPES[kind.shape]], optional=optional)]
     if isinstance(kind, kinds.Start):
         return [

@@ -21,6 +21,7 @@ from qgis.core import (
 
 from ..core.settings import kinds
 from ..core.settings.declare import Features, Settings, Spec
+from ..core.settings.features import NamedLine
 from ..core.settings.kinds import WrongValueError
 from .compat import is_unset, tr
 from .exports import Exports
@@ -151,6 +152,8 @@ class Values:
             return None
         if isinstance(kind, Features):
             return list(self._features(name, kind))
+        if isinstance(kind, kinds.Geometry) and kind.shape == "line":
+            return [part for feature in self._features(name, Features(NamedLine)) for part in feature["line"]]
         if isinstance(kind, kinds.Geometry):
             point = self._get("Point", name, self.crs)
             return [point.x(), point.y()]

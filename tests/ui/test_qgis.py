@@ -191,6 +191,15 @@ def test_a_click_that_misses_says_why_and_opens_nothing(session):
     assert not session["clicks_that_miss"]["opened"]
 
 
+def test_a_river_line_and_a_tributary_come_from_layers_and_a_failed_check_stays_in_the_message_bar(session):
+    found = session["river_line_tributary_and_failed_check"]
+    summary = found["summary"]
+    assert summary["runs"]["100"]["flows"]["inflow tributary 1"]["peak_m3s"] == pytest.approx(5, rel=0.02)
+    assert 1500 < summary["river_length_m"] < 2200
+    assert found["failed"] == len(found["said"]) == 1 and "pond" in found["said"][0]
+    assert "Blockages" in found["layers"]
+
+
 def test_cancel_ends_even_a_worker_that_hangs_and_a_crash_is_explained(session):
     assert session["cancel"] == {"outcome": {}, "alive": False, "files": []}
     assert "The worker crashed" in session["crash"]["outcome"] and session["crash"]["files"] == []

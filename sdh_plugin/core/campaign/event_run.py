@@ -16,6 +16,7 @@ from ..hydraulics.fingerprint import fingerprint, terrain_digest
 from ..hydraulics.flood_model import FloodModel
 from ..hydraulics.limb_skipping import LimbSkipper, Span
 from ..hydraulics.series import round_interval
+from ..hydraulics.valley_terrain import up_to_end
 from ..records.write import write_csv
 from ..runtime.feedback import Feedback
 from ..settings.floodmap import Validate
@@ -53,7 +54,9 @@ def shared_model(setup: EventSetup) -> SharedModel:
     dtm = open_dtm(setup.settings, messages)
     with geometry.places_scaled(dtm.frame.east, dtm.frame.north):
         boundaries = place_boundaries(setup.settings, dtm, setup.discharge, messages)
-        model = FloodModel(boundaries, dtm, setup.seconds, messages)
+        valley = boundaries.valley()
+        dtm = up_to_end(boundaries, valley, dtm)
+        model = FloodModel(boundaries, valley, dtm, setup.seconds, messages)
     return SharedModel(model, terrain_digest(dtm), messages)
 
 
@@ -97,7 +100,7 @@ class EventRun:
                 routing.advance(solver.time + length / 4, lambda: None)
             if rising():
                 feedback.warn('The discharge at a section was still rising when a run ended. Raise "max_duration_h".')
-            check_boundaries(routing, feedback, reach.boundaries.reach.at_the_head)
+            check_boundaries(routing, feedback, reach.valley.at_the_head)
             error = checked_balance(routing).error
         rows = (
             [f"{time:.10g}", *(f"{q:.6g}" for q in flows[: len(names)])]

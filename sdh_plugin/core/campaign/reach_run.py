@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..geo import geometry
-from ..hydraulics.boundary_lines import BoundaryLines, lay_lines
+from ..hydraulics.boundary_lines import boundaries_along
 from ..hydraulics.checks import checked_balance
 from ..hydraulics.fingerprint import fingerprint, terrain_digest
 from ..hydraulics.flood_model import FloodModel, routed_seconds
+from ..hydraulics.valley_terrain import up_to_end
 from ..hydrology.drained_area import place_on
 from ..hydrology.estimate import estimate_at
 from ..hydrology.hydrograph.design import Waves
@@ -22,9 +23,6 @@ from ..maps.mosaic import write_tiles
 from ..maps.rasters import write_maxima
 from ..rivers.corridor import Corridor
 from ..rivers.network import Strip
-from ..rivers.overview import Overview
-from ..rivers.reach import Reach
-from ..rivers.river import find_river
 from ..runtime.errors import InputError
 from ..runtime.feedback import Feedback
 from ..settings.floodmap import RiverNetwork
@@ -44,22 +42,6 @@ GAUGES_KEPT = 8
 def _gauge_fits(start: str) -> dict[Any, Any]:
     """Return this process's fits of gauges, for one start of a job."""
     return {}
-
-
-def _placing(settings: RiverNetwork, dtm: Dtm, strip: Strip, peak: float) -> BoundaryLines:
-    view = Overview(dtm, strip.river[strip.middle])
-    on_terrain = strip.river[~np.isnan(view.sample(view.low, strip.river))]
-    if len(on_terrain) < 0.8 * len(strip.river):
-        raise InputError(
-            'The DTM has a gap across this reach, or the river leaves its strip. Raise "width_m", or mend the DTM.'
-        )
-    course, start = find_river(view, on_terrain[0], on_terrain[-1])
-    if course.slope() * course.along[-1] < -3 * course.scatter - 0.3:
-        raise InputError("The river climbs along this reach. Check the lines that join it, and the DTM.")
-    reach = Reach(view, course, start, peak)
-    if strip.slope_below is not None:  # a flatter river below holds the water back, though a lake would not without end
-        reach.slope = float(np.clip(strip.slope_below, reach.slope / 4, reach.slope))
-    return lay_lines(settings, reach)
 
 
 def _wet_side(corridor: Corridor, path: Path) -> np.ndarray:
@@ -116,7 +98,7 @@ class ReachRun:
             settings.width_m,
             f"{strip.slope_below or 0:.3g}",
         )
-        inputs = fingerprint(settings, terrain, settings.skip_limbs, floods, span, layout)
+        inputs = fingerprint(settings, terrain, settings.skip_limbs, settings.cut_blockages, floods, span, layout)
         return Prepared(inputs, partial(self._compute, waves, estimate.facts["site_area_km2"]))
 
     def _compute(
@@ -140,9 +122,14 @@ class ReachRun:
             write_tiles(folder / WEIGHTS, corridor.window, corridor.weights(), {}, dtype="uint8", **place)
 
         write_waves(waves, folder / "hydrographs.csv")
-        with geometry.places_scaled(frame.east, frame.north), open_dtm(settings, feedback) as dtm:
-            boundaries = _placing(settings, dtm, self.strip, max(waves.peaks.values()))
-            model = FloodModel(boundaries, dtm, routed_seconds(boundaries, waves, settings.skip_limbs), feedback)
+        with geometry.places_scaled(frame.east, frame.north), open_dtm(settings, feedback) as whole_strip:
+            peak = max(waves.peaks.values())
+            boundaries = boundaries_along(
+                settings, whole_strip, self.strip.river, peak, self.strip.slope_below, feedback
+            )
+            valley = boundaries.valley()
+            dtm = up_to_end(boundaries, valley, whole_strip)
+            model = FloodModel(boundaries, valley, dtm, routed_seconds(valley, waves, settings.skip_limbs), feedback)
             for period, routing, _, _ in model.route(waves, settings.skip_limbs, device, folder, feedback):
                 errors.append(checked_balance(routing).error)
                 paths = {"max_depth": folder / f"max_depth_T{period:g}.tif"}

@@ -113,3 +113,20 @@ def simplified(line: np.ndarray, tolerance: float) -> np.ndarray:
     if distance[worst] <= tolerance:
         return line[[0, -1]]
     return np.r_[simplified(line[: worst + 1], tolerance)[:-1], simplified(line[worst:], tolerance)]
+
+
+def joined(parts: Sequence[np.ndarray], tolerance: float) -> np.ndarray | None:
+    """Return lines as one, in the first's direction, or None unless their ends meet within a distance."""
+    line, *left = parts
+    while left:
+        meetings = (
+            (float(np.hypot(*(chain[-1] - part[0]))), number, flip, way)
+            for flip, chain in ((1, line), (-1, line[::-1]))
+            for number, whole in enumerate(left)
+            for way, part in ((1, whole), (-1, whole[::-1]))
+        )
+        gap, number, flip, way = min(meetings)
+        if gap > tolerance:
+            return None
+        line = np.r_[line[::flip], left.pop(number)[::way][1:]][::flip]
+    return line

@@ -93,16 +93,16 @@ def _survey(layout: Layout, dtm: Dtm, rule: Refinement, shape: tuple[int, int]) 
     return present, long_enough[features].reshape(shape[0], SIDE, shape[1], SIDE).any(axis=(1, 3))
 
 
-def _asked_for(dtm: Dtm, cell_size: float, rule: Refinement, shape: tuple[int, int]) -> np.ndarray:
+def _asked_for(west: float, north: float, cell_size: float, rule: Refinement, shape: tuple[int, int]) -> np.ndarray:
     """Return which of the finest blocks the user's areas and lines touch."""
     span = SIDE * cell_size
     asked = np.zeros(shape, bool)
     for area in rule.areas:
-        asked |= inside(area, shape, Affine(span, 0, dtm.west, 0, -span, dtm.north), touched=True)
+        asked |= inside(area, shape, Affine(span, 0, west, 0, -span, north), touched=True)
     margins = 2 * cell_size * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
     for line in (line for parts in rule.lines for line in geometry.polylines(parts)):
         points = (geometry.sample(line, cell_size).points[:, None] + margins).reshape(-1, 2)
-        index = np.floor(np.stack([dtm.north - points[:, 1], points[:, 0] - dtm.west]) / span).astype(int)
+        index = np.floor(np.stack([north - points[:, 1], points[:, 0] - west]) / span).astype(int)
         asked[tuple(index[:, ((index >= 0) & (index < np.array(shape)[:, None])).all(axis=0)])] = True
     return asked
 
@@ -122,11 +122,12 @@ def _listed(level: int, blocks: np.ndarray) -> np.ndarray:
 def build_layout(dtm: Dtm, cell_size: float, levels: int, rule: Refinement) -> Layout:
     """Return the blocks that cover the terrain."""
     top = levels - 1
-    extent = np.array(dtm.extent.shape) * (dtm.pixel_y, dtm.pixel_x)
+    west, north = dtm.transform(dtm.modelled) * (0, 0)
+    extent = np.array(dtm.modelled.shape) * (dtm.pixel_y, dtm.pixel_x)
     rows, columns = np.ceil(extent / (SIDE * cell_size * 2**top) - 1e-9).astype(int).tolist()
     shapes = [(rows << (top - level), columns << (top - level)) for level in range(levels)]
     split = [np.zeros(shape, bool) for shape in shapes]
-    asked = _asked_for(dtm, cell_size, rule, shapes[0]) if top else split[0]
+    asked = _asked_for(west, north, cell_size, rule, shapes[0]) if top else split[0]
     for level in range(1, levels):
         asked = split[level] = _parents(asked)
 
@@ -138,7 +139,7 @@ def build_layout(dtm: Dtm, cell_size: float, levels: int, rule: Refinement) -> L
         if not (new := wanted & ~surveyed[level]).any():
             level -= 1
             continue
-        found, rough = _survey(Layout(dtm.west, dtm.north, cell_size, _listed(level, new)), dtm, rule, shapes[level])
+        found, rough = _survey(Layout(west, north, cell_size, _listed(level, new)), dtm, rule, shapes[level])
         surveyed[level] |= new
         present[level] |= found
         split[level] = split[level] | rough
@@ -152,4 +153,4 @@ def build_layout(dtm: Dtm, cell_size: float, levels: int, rule: Refinement) -> L
         raise InputError(
             f"{dtm.path}: has no terrain that fills a cell of {cell_size:g} m. Check it, or use smaller cells."
         )
-    return Layout(dtm.west, dtm.north, cell_size, blocks)
+    return Layout(west, north, cell_size, blocks)

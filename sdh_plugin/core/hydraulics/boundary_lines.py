@@ -1,130 +1,168 @@
-"""From `floodmap`'s point, and any lines that the user drew, to its inflows and outflows."""
+"""From a job's river, and any lines that the user drew, to its inflows and outflows."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from ..geo import geometry
 from ..maps.vectors import Feature, write_features
-from ..rivers.overview import Overview
+from ..rivers import finder
+from ..rivers.blockages import Blockage
+from ..rivers.course import Course
+from ..rivers.crossings import Crossing
+from ..rivers.open_water import OpenWater
 from ..rivers.reach import Reach
-from ..rivers.river import LEAST_SLOPE, Course, find_river
+from ..rivers.scout import Scout
+from ..rivers.valley import Valley
 from ..runtime.errors import InputError
 from ..runtime.feedback import Feedback
 from ..settings.declare import plain
-from ..settings.features import Inflow, NamedLine, Outflow, Parts
+from ..settings.features import Inflow, NamedLine, Outflow, Parts, TerrainEdit
 from ..settings.floodmap import ReachSettings
 from ..terrain.dtm import Dtm
+from .inner_inflows import compass_point
+from .river_choice import choose_river, distances_to
+from .river_terrain import survey_bed, up_to_open_water, warn_of_gaps
+from .site import named
 
-COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
+RIVER = "river"
 
 
-class BoundaryLines(NamedTuple):
-    """The settings with every line filled in, and the flow's direction where the river enters and leaves."""
+@dataclass(frozen=True, eq=False)
+class BoundaryLines:
+    """The settings with every line filled in and any `cuts` among their edits, and what was found on the way.
+
+    `entering` and `leaving` are the flow's directions at the lines. `end` is the outflow where the model is cut off
+    inside the terrain. `to_edge` is the river's course, with any of it that lies in a sea or a lake at its end.
+    """
 
     settings: ReachSettings
     reach: Reach
     entering: np.ndarray
     leaving: dict[Parts, np.ndarray]
+    end: Crossing | None
+    to_edge: Course
+    blockages: Sequence[Blockage] = ()
+    cuts: Sequence[TerrainEdit] = ()
+    waters: Sequence[OpenWater] = ()
+    tributaries: Sequence[Course] = ()
+
+    def valley(self) -> Valley:
+        """Return the land that the flood may cover."""
+        return Valley(self.reach, self.tributaries, self.end)
 
 
-def _parts(line: np.ndarray) -> Parts:
+def as_parts(line: np.ndarray) -> Parts:
+    """Return a line as the settings hold one."""
     return (tuple(map(tuple, line.round(3).tolist())),)
 
 
-def _lowest_point(view: Overview, lines: list[Parts]) -> np.ndarray:
-    points = np.concatenate(
-        [geometry.sample(part, view.size).points for line in lines for part in geometry.polylines(line)]
+def _has_condition(outflow: Outflow) -> bool:
+    return bool(outflow.given("level", "slope", "rating"))
+
+
+def _lay_lines(settings: ReachSettings, reach: Reach, feedback: Feedback) -> BoundaryLines:
+    """Lay whichever of the two lines the user has not drawn. An outflow with no condition takes normal depth."""
+    inflow = reach.inflow
+    outflow = reach.outflow
+    inflows = settings.inflows
+    if all(given.discharge is not None for given in inflows):
+        inflows = (Inflow(as_parts(inflow.line), RIVER), *inflows)
+    outflows = settings.outflows or (Outflow(as_parts(outflow.line), RIVER),)
+    slope = float(f"{reach.slope:.3g}")
+    if not reach.is_slope_sure and not all(map(_has_condition, outflows)):
+        feedback.warn(
+            f"The DTM does not show the river's slope at the outflow clearly, so {slope:g} is a guess, and so are the "
+            'levels for some way upstream. Give "outflows" with a "slope", a "level" or a "rating".'
+        )
+    outflows = tuple(given if _has_condition(given) else replace(given, slope=slope) for given in outflows)
+    near = 5 * reach.scout.view_at(reach.course.points[-1]).size
+    leaving = {
+        given.line: outflow.direction
+        for given in outflows
+        if distances_to([given.line], reach.course.points[-1:])[0] < near
+    }
+    end = None if settings.outflows or reach.ends_at_edge else outflow
+    filled_in = replace(settings, inflows=inflows, outflows=outflows)
+    return BoundaryLines(filled_in, reach, inflow.direction, leaving, end, reach.course)
+
+
+def _line_in_words(line: NamedLine, drawn: Sequence[NamedLine]) -> str:
+    parts = geometry.polylines(line.line)
+    length = sum(geometry.chainage(part)[-1] for part in parts)
+    whose = "your line" if any(line.line == other.line for other in drawn) else "a line"
+    return f"{whose} of {length:,.0f} m from {geometry.place(parts[0][0])} to {geometry.place(parts[-1][-1])}"
+
+
+def _condition_in_words(outflow: Outflow) -> str:
+    if outflow.slope:
+        return f"at normal depth for a slope of {outflow.slope:g}"
+    if outflow.rating:
+        return f"by the rating in {outflow.rating.name}"
+    return (
+        f"at the levels in {outflow.level.name}"
+        if isinstance(outflow.level, Path)
+        else f"at a level of {outflow.level:g} m"
     )
-    nodes = view.node(points)
-    return view.points(nodes[[view.low.flat[nodes].argmin()]])[0]
 
 
-def _report_river(reach: Reach, point: np.ndarray, has_outflow: bool, feedback: Feedback) -> None:
-    """Say what was found, and refuse what cannot be right."""
-    course = reach.course
-    snapped = reach.course.points[reach.start]
-    step = course.points[-1] - snapped
-    fall = course.slope() * course.along[-1]
-    if not has_outflow and course.slope() < LEAST_SLOPE:
-        raise InputError(
-            f'The river at {geometry.place(snapped)} has no fall to show which way it flows. Draw "outflows".'
-        )
-    if reach.length < 8 * reach.view.size:
-        raise InputError(
-            f'"point" snaps to {geometry.place(snapped)}, where the river leaves the DTM. The flood is mapped '
-            "downstream of the point, so put it near the upstream end."
-        )
-    heading = COMPASS[round(np.arctan2(step[1], step[0]) / (np.pi / 4)) % 8]
+def _describe(given: ReachSettings, lines: BoundaryLines, feedback: Feedback) -> None:
+    """Log the river, and the lines that are really used."""
+    course = lines.reach.course
+    heading = compass_point(course.points[-1] - course.points[0])
     feedback.info(
-        f"The point snaps {np.hypot(*(snapped - point)):.0f} m to the river at {geometry.place(snapped)}. It flows "
-        f"{heading} for {reach.length / 1000:.2f} km, and leaves at {geometry.place(course.points[-1])} on a slope of "
-        f"{reach.slope:.2g}."
+        f"The river flows {heading} for {course.length / 1000:.2f} km, to {geometry.place(course.points[-1])}."
     )
-    if not has_outflow and fall < 3 * course.scatter:
-        feedback.warn(
-            f"The river's bed falls only {fall:.2f} m, little beside its unevenness, so the direction of flow "
-            f'({heading}) and the slope are uncertain. Check them, and give "outflows" if they are wrong.'
+    for inflow in lines.settings.inflows:
+        if inflow.discharge is None:
+            feedback.info(f"The flood enters over {_line_in_words(inflow, given.inflows)}.")
+    for name, outflow in named("outflow", lines.settings.outflows):
+        feedback.info(
+            f"Water leaves over {name}, {_line_in_words(outflow, given.outflows)}, {_condition_in_words(outflow)}."
         )
-    if course.along[reach.start] > 0.15 * course.along[-1]:
-        feedback.warn(
-            f"The {course.along[reach.start] / 1000:.2f} km of river above the inflow hold only backwater, so depths "
-            "there are too low. To map them, put the point further upstream."
-        )
-
-
-def _touches(view: Overview, lines: list[Parts], point: np.ndarray) -> bool:
-    parts = [part for line in lines for part in geometry.polylines(line)]
-    return any(geometry.project(part, point[None]).distance[0] < 3 * view.size for part in parts)
-
-
-def _river(view: Overview, point: np.ndarray, inflows: list[Parts], outflows: list[Parts]) -> tuple[Course, int]:
-    """Return the river at the point or, where that misses the user's lines, the river that runs between them."""
-    try:
-        course, start = find_river(view, point)
-        ends = ((inflows, course.points[start]), (outflows, course.points[-1]))
-        if all(not lines or _touches(view, lines, end) for lines, end in ends):
-            return course, start
-    except InputError:
-        if not outflows:
-            raise
-    return find_river(
-        view, _lowest_point(view, inflows) if inflows else point, _lowest_point(view, outflows) if outflows else None
-    )
 
 
 def place_boundaries(settings: ReachSettings, dtm: Dtm, discharge: float, feedback: Feedback) -> BoundaryLines:
-    """Find the river at the point, and lay the lines."""
-    point = np.array(settings.point)
-    view = Overview(dtm, point)
-    drawn = [inflow.line for inflow in settings.inflows if inflow.discharge is None]
-    reach = Reach(view, *_river(view, point, drawn, [outflow.line for outflow in settings.outflows]), discharge)
-    _report_river(reach, point, bool(settings.outflows), feedback)
-    return lay_lines(settings, reach)
+    """Find the river, survey its bed, and lay the lines for a flood of so many m3/s."""
+    scout = Scout(dtm)
+    to_edge = choose_river(settings, scout, feedback)
+    course, waters = up_to_open_water(settings, scout, to_edge, feedback)
+    warn_of_gaps(settings, scout, course, feedback)
+    course, blockages, cuts = survey_bed(settings, scout, course, "the river", feedback)
+    edited = replace(settings, terrain_edits=(*settings.terrain_edits, *cuts))
+    lines = _lay_lines(edited, Reach(scout, course, discharge), feedback)
+    _describe(settings, lines, feedback)
+    return replace(lines, to_edge=to_edge, blockages=blockages, cuts=cuts, waters=waters)
 
 
-def lay_lines(settings: ReachSettings, reach: Reach) -> BoundaryLines:
-    """Lay whichever of the two lines the user has not drawn."""
-    view = reach.view
-    drawn = any(inflow.discharge is None for inflow in settings.inflows)
-    inflow = reach.inflow()
-    outflow = reach.outflow()
-    inflows = settings.inflows if drawn else (Inflow(_parts(inflow.line), "river"), *settings.inflows)
-    outflows = settings.outflows or (Outflow(_parts(outflow.line), "river", slope=float(f"{reach.slope:.3g}")),)
-    leaving = {
-        given.line: outflow.direction for given in outflows if _touches(view, [given.line], reach.course.points[-1])
-    }
-    return BoundaryLines(replace(settings, inflows=inflows, outflows=outflows), reach, inflow.direction, leaving)
+def boundaries_along(
+    settings: ReachSettings, dtm: Dtm, line: np.ndarray, discharge: float, slope_below: float | None, feedback: Feedback
+) -> BoundaryLines:
+    """Lay the lines at the ends of a river that is drawn going downstream, with a slope beyond it if that is known."""
+    scout = Scout(dtm)
+    onward = line[-1] + 3 * (line[-1] - line[-2])  # to the terrain's edge
+    course = finder.river_along(scout, np.r_[line, [onward]], line[len(line) // 2])
+    if course is None or course.length < 0.7 * geometry.chainage(line)[-1]:
+        raise InputError(
+            'The DTM has a gap across this reach, or the river leaves its strip. Raise "width_m", or mend the DTM.'
+        )
+    if finder.fall_along(scout, course) < -0.3:
+        raise InputError("The river climbs along this reach. Check the lines that join it, and the DTM.")
+    course, blockages, cuts = survey_bed(settings, scout, course, "the river", feedback)
+    reach = Reach(scout, course, discharge)
+    if slope_below is not None:  # a flatter river below holds the water back, though a lake would not without end
+        reach.slope = float(np.clip(slope_below, reach.slope / 4, reach.slope))
+    return replace(_lay_lines(settings, reach, feedback), blockages=blockages, cuts=cuts)
 
 
-def write_lines(path: Path, dtm: Dtm, lines: tuple[NamedLine, ...]) -> None:
+def write_lines(path: Path, dtm: Dtm, lines: Sequence[NamedLine]) -> None:
     """Write lines with a field for each of their keys, so that the layer can be edited and passed back."""
     features: list[Feature] = []
     for line in lines:
-        values = {key: plain(getattr(line, key), Path()) for key in line.specs()}
+        values = {key: plain(getattr(line, key), path.parent) for key in line.specs()}
         features.append(("MultiLineString", values.pop("line"), values))
     write_features(path, dtm.crs, features)

@@ -13,6 +13,7 @@ from ..grid.grid import sample_terrain
 from ..grid.refine import Refinement
 from ..hydrology.hydrograph.design import Waves
 from ..records.tables import read_discharges
+from ..rivers.valley import Valley
 from ..runtime.feedback import Feedback
 from ..solver.columns import GRAVITY
 from ..solver.devices import build_program
@@ -35,11 +36,11 @@ def whole_span(waves: Waves) -> Span:
     return Span(3600 * float(waves.times[0]), 3600 * float(waves.times[-1]))
 
 
-def routed_seconds(boundaries: BoundaryLines, waves: Waves, skip: bool) -> float:
+def routed_seconds(valley: Valley, waves: Waves, skip: bool) -> float:
     """Return a guess at the time that all runs together will simulate."""
     whole = 3600 * float(np.ptp(waves.times))
     return len(waves.peaks) * (
-        min(whole, RESPONSES_ROUTED * boundaries.reach.flood()[1] / max(waves.peaks.values())) if skip else whole
+        min(whole, RESPONSES_ROUTED * valley.flood()[1] / max(waves.peaks.values())) if skip else whole
     )
 
 
@@ -58,12 +59,13 @@ def account_of(span: Span, whole: Span) -> str:
 class FloodModel:
     """The grid and the boundaries. Unless the cell size is set, it suits so many `seconds` of simulated time."""
 
-    def __init__(self, boundaries: BoundaryLines, dtm: Dtm, seconds: float, feedback: Feedback) -> None:
+    def __init__(self, boundaries: BoundaryLines, valley: Valley, dtm: Dtm, seconds: float, feedback: Feedback) -> None:
         self.boundaries = boundaries
+        self.valley = valley
         settings = boundaries.settings
         reach = boundaries.reach
-        size = default_cell_size(dtm, reach.flood()[0], 2.5 * math.sqrt(GRAVITY * reach.depth) * seconds)
-        rule = Refinement(settings.refine_tolerance_m, lines=lines_to_refine(settings), matters=reach.within_reach)
+        size = default_cell_size(dtm, valley.flood()[0], 2.5 * math.sqrt(GRAVITY * reach.depth) * seconds)
+        rule = Refinement(settings.refine_tolerance_m, lines=lines_to_refine(settings), matters=valley.within_reach)
         grid = sample_terrain(lay_out(settings, dtm, size, rule, feedback), dtm)
         self.site = Site(settings, dtm, grid, feedback)
         self._drains = [
@@ -101,6 +103,6 @@ class FloodModel:
             warn_of_short_series(model, *whole, feedback)
             simulation, span = floods.route(model, whole, skip, part)
             part.info(account_of(span, whole))
-            check_boundaries(simulation, part, self.boundaries.reach.at_the_head)
+            check_boundaries(simulation, part, self.valley.at_the_head)
             yield period, simulation, span, part
         floods.mesh_steps.unlink(missing_ok=True)

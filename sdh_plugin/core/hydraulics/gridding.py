@@ -17,6 +17,7 @@ from ..settings.hydraulics import BuildGrid
 from ..terrain.dtm import Dtm
 
 DEFAULT_CELLS = 2e6  # at most, were all of the finest size
+DEFAULT_SURVEYED = 3e7  # finest cells in the rectangle round a winding valley
 DEFAULT_CELL_STEPS = 8e9  # a few minutes on two processor cores
 
 
@@ -25,8 +26,9 @@ def default_cell_size(dtm: Dtm, wet_area: float = 0.0, signal_path: float = 0.0)
 
     `signal_path` is how far the fastest signal travels in all runs together, so over a cell size it counts the steps.
     """
-    area = math.prod(dtm.extent.shape) * dtm.pixel_x * dtm.pixel_y
-    least = max(math.sqrt(area / DEFAULT_CELLS), (wet_area * signal_path / DEFAULT_CELL_STEPS) ** (1 / 3))
+    rectangle = math.prod(dtm.modelled.shape) * dtm.pixel_x * dtm.pixel_y
+    by_memory = math.sqrt(max(dtm.modelled_area / DEFAULT_CELLS, rectangle / DEFAULT_SURVEYED))
+    least = max(by_memory, (wet_area * signal_path / DEFAULT_CELL_STEPS) ** (1 / 3))
     return round(math.ceil(least / dtm.pixel) * dtm.pixel, 9)
 
 

@@ -35,14 +35,15 @@ class Entry(NamedTuple):
     behind: np.ndarray
 
 
+def compass_point(direction: np.ndarray) -> str:
+    """Return the nearest of eight."""
+    return COMPASS_POINTS[round(np.arctan2(*direction) / (np.pi / 4)) % 8]
+
+
 def _left_normal(part: np.ndarray) -> np.ndarray:
     """Return the unit vector across a line, or zero for a ring."""
     chord = part[-1] - part[0]
     return geometry.left_of(chord) / max(float(np.hypot(*chord)), 1e-9)
-
-
-def _compass_point(direction: np.ndarray) -> str:
-    return COMPASS_POINTS[round(np.arctan2(*direction) / (np.pi / 4)) % 8]
 
 
 def _given_side(name: str, part: np.ndarray, flows_to: str) -> int:
@@ -53,7 +54,7 @@ def _given_side(name: str, part: np.ndarray, flows_to: str) -> int:
     if abs(crossing) < LEAST_CROSSING:
         raise InputError(
             f'{name}, from {geometry.place(part[0])} to {geometry.place(part[-1])}: "flows_to" is {flows_to}, which '
-            f"runs along the line. Give {_compass_point(normal)} or {_compass_point(-normal)}, or draw the line "
+            f"runs along the line. Give {compass_point(normal)} or {compass_point(-normal)}, or draw the line "
             "across the flow."
         )
     return int(np.sign(crossing))
@@ -71,15 +72,15 @@ def _enter(
         feedback.info(f'{subject}, at rest, as its "flows_to" says.')
     elif flows_to:
         side = _given_side(name, part, flows_to)
-        feedback.info(f'{subject}, flowing {_compass_point(side * normal)}, as its "flows_to" says.')
+        feedback.info(f'{subject}, flowing {compass_point(side * normal)}, as its "flows_to" says.')
         if side == -river.downstream:
             feedback.warn(
-                f'The "flows_to" of {name} is {flows_to}, but the river seems to flow {_compass_point(-side * normal)}'
+                f'The "flows_to" of {name} is {flows_to}, but the river seems to flow {compass_point(-side * normal)}'
                 f": {river.reason}. If it does, the levels near the line are too high."
             )
     elif side := river.downstream:
         feedback.info(
-            f"{subject}, flowing {_compass_point(side * normal)} with the river's momentum, since {river.reason}. "
+            f"{subject}, flowing {compass_point(side * normal)} with the river's momentum, since {river.reason}. "
             'If that is wrong, set its "flows_to".'
         )
     else:
@@ -137,7 +138,7 @@ def warn_of_uphill_entries(grid: Grid, entries: Iterable[Entry], depth: np.ndarr
             rises = (grid.bed[ahead] + depth[ahead] - grid.bed[behind] - depth[behind])[wet]
             if len(rises) and np.median(rises) > UPHILL * (1 + depth[under].max() / 3):
                 feedback.warn(
-                    f"The water of {entry.name} was sent {_compass_point(direction)}, but stood {np.median(rises):.2f} "
-                    f"m higher on that side of the line. If the river flows {_compass_point(-direction)}, the levels "
+                    f"The water of {entry.name} was sent {compass_point(direction)}, but stood {np.median(rises):.2f} "
+                    f"m higher on that side of the line. If the river flows {compass_point(-direction)}, the levels "
                     'there are too high: set its "flows_to".'
                 )

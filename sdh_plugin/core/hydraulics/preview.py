@@ -29,7 +29,7 @@ def _largest_peak(settings: FloodMap) -> float | None:
 
 
 def preview(dtm: Path, point: tuple[float, float], record: Any) -> dict[str, Any]:
-    """Return the snapped point, the river below it and both lines, all in the DTM's CRS."""
+    """Return the snapped point, the river below it, both lines and each blockage's x, y and rise, in the DTM's CRS."""
     settings = FloodMap(dtm=dtm, point=point, record=record)
     feedback = Feedback()
     peak = _largest_peak(settings)
@@ -38,9 +38,10 @@ def preview(dtm: Path, point: tuple[float, float], record: Any) -> dict[str, Any
         with in_metres(settings, folder, folder, folder, feedback) as metric, Dtm(metric.dtm) as terrain:
             boundaries = place_boundaries(metric, terrain, peak or NOMINAL_DISCHARGE, feedback)
             scale = terrain.frame.in_metres(np.ones(2))
-    river = boundaries.reach.course.points[boundaries.reach.start :]
+    river = boundaries.to_edge.points
     lines = {"inflow": boundaries.settings.inflows[0].line[0], "outflow": boundaries.settings.outflows[0].line[0]}
     shapes = {
         key: (np.array(value) / scale).tolist() for key, value in {"point": river[0], "river": river, **lines}.items()
     }
-    return {**shapes, "peak_m3s": peak, "warnings": feedback.warnings}
+    blockages = [[*(found.point / scale).tolist(), round(found.rise, 2)] for found in boundaries.blockages]
+    return {**shapes, "blockages": blockages, "peak_m3s": peak, "warnings": feedback.warnings}

@@ -14,6 +14,7 @@ from ..maps.vectors import write_outline
 from ..records.write import as_text, write_csv
 from ..runtime.feedback import Feedback
 from ..solver.engine import Solver
+from ..terrain.dtm import Dtm
 from .checks import check_width, checked_balance
 from .simulation import Balance, Simulation
 
@@ -95,9 +96,17 @@ def _write_probes(simulation: Simulation, path: Path) -> dict[str, np.ndarray]:
 
 
 def write_results(
-    simulation: Simulation, folder: Path, suffix: str, units: Mapping[str, str], feedback: Feedback
+    simulation: Simulation,
+    folder: Path,
+    suffix: str,
+    units: Mapping[str, str],
+    feedback: Feedback,
+    mapped: Dtm | None = None,
 ) -> RunResults:
-    """Write a raster for each name in `units`, and the series. The files' names end in `suffix`."""
+    """Write a raster for each name in `units`, and the series. The files' names end in `suffix`.
+
+    The rasters cover the ground that is `mapped`, or else all that the run had.
+    """
     solver = simulation.solver
     grid = solver.model.grid
     balance = checked_balance(simulation)
@@ -106,8 +115,8 @@ def write_results(
     def path_of(name: str, extension: str = ".tif") -> Path:
         return folder / f"{name}{suffix}{extension}"
 
-    extent = write_maxima(grid, simulation.dtm, simulation.maxima(), path_of, units)
-    write_outline(path_of("flood_outline", ".geojson"), path_of("max_depth"))
+    extent = write_maxima(grid, mapped or simulation.dtm, simulation.maxima(), path_of, units)
+    write_outline(path_of("flood_outline", ".geojson"), path_of("max_depth"), simulation.dtm.modelled)
     if simulation.mesh_times:
         mesh_times = np.array(simulation.mesh_times)
         mesh.write_mesh(path_of("mesh", ".nc"), simulation.mesh_steps, mesh_times, grid, simulation.dtm.frame)

@@ -14,6 +14,7 @@ from rasterio.features import shapes
 
 from ..grid.grid import Grid
 from ..grid.layout import CELLS, SIDE
+from ..terrain.raster import Window
 
 Feature = tuple[str, Any, Mapping[str, Any]]  # a geometry's type, its coordinates, and the properties
 UNKNOWN_CRS = 'LOCAL_CS["Unknown",UNIT["metre",1]]'  # without any CRS, GeoJSON is taken to be in degrees
@@ -49,12 +50,13 @@ def _area(ring: np.ndarray) -> float:
     return abs(float(x[:-1] @ y[1:] - x[1:] @ y[:-1])) / 2
 
 
-def write_outline(path: Path, depth_raster: Path) -> None:
-    """Write the wet pixels of a depth raster as polygons."""
+def write_outline(path: Path, depth_raster: Path, window: Window | None = None) -> None:
+    """Write the wet pixels of a depth raster, which all lie in any `window` given, as polygons."""
     with rasterio.open(depth_raster) as source:
-        wet = source.read_masks(1)
+        part = (window[:2], window[2:]) if window else ((0, source.height), (0, source.width))
+        wet = source.read_masks(1, window=part)
         features = []
-        for polygon, _ in shapes(wet, mask=wet.view(bool), transform=source.transform):
+        for polygon, _ in shapes(wet, mask=wet.view(bool), transform=source.window_transform(part)):
             rings = [np.round(ring, 4) for ring in polygon["coordinates"]]
             area = _area(rings[0]) - sum(map(_area, rings[1:]))
             features.append(("Polygon", [ring.tolist() for ring in rings], {"area_m2": round(area, 4)}))

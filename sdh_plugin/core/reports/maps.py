@@ -14,18 +14,20 @@ from ..grid.layout import SIDE, Layout
 from ..maps.palette import DEPTH_CLASSES, LEVEL_COLOURS
 from ..solver.columns import Kind
 from ..solver.model import Model
+from ..terrain.dtm import Dtm
 from ..terrain.raster import Raster
 from .plots import canvas
 
 PIXELS_ACROSS = 700
 
 
-def _relief(dtm: Raster) -> tuple[Figure, Any, tuple[float, ...]]:
+def _relief(dtm: Dtm) -> tuple[Figure, Any, tuple[float, ...]]:
     """Return a shaded relief to draw on, and its extent."""
-    width, height = dtm.extent.right * dtm.pixel_x, dtm.extent.bottom * dtm.pixel_y
-    extent = (dtm.west, dtm.west + width, dtm.north - height, dtm.north)
+    height, width = np.multiply(dtm.modelled.shape, (dtm.pixel_y, dtm.pixel_x))
+    west, north = dtm.transform(dtm.modelled) * (0, 0)
+    extent = (west, west + width, north - height, north)
     figure, axes = canvas(float(np.clip(6.6 * height / width + 0.75, 2.6, 7.5)), right=0.83)
-    z = dtm.thumbnail(PIXELS_ACROSS)
+    z = dtm.thumbnail(PIXELS_ACROSS, dtm.modelled)
     if min(z.shape) > 1:
         south, east = np.gradient(z, height / z.shape[0], width / z.shape[1])
         light = np.where(np.isnan(z), np.nan, np.tanh(6 * np.nan_to_num(south + east)))
@@ -47,7 +49,7 @@ def _legend(axes: Any) -> None:
     )
 
 
-def block_map(dtm: Raster, layout: Layout) -> Figure:
+def block_map(dtm: Dtm, layout: Layout) -> Figure:
     """Draw the blocks' outlines by cell size."""
     figure, axes, _ = _relief(dtm)
     square = np.array([[0, 0], [0, -1], [1, -1], [1, 0]])
@@ -79,11 +81,11 @@ def draw_depths(axes: Any, depth: np.ndarray, extent: tuple[float, ...]) -> None
         axes.plot([], [], "s", color=shade, label=label)
 
 
-def depth_map(dtm: Raster, depth_raster: Path, model: Model) -> Figure:
+def depth_map(dtm: Dtm, depth_raster: Path, model: Model) -> Figure:
     """Draw a depth raster, with the cells that the lines act on."""
     figure, axes, extent = _relief(dtm)
     with Raster(depth_raster) as raster:
-        depth = raster.thumbnail(PIXELS_ACROSS)
+        depth = raster.thumbnail(PIXELS_ACROSS, dtm.modelled)
     draw_depths(axes, depth, extent)
     groups = {
         ("Inflow", "#d81b60"): [line.cells[:, 0] for line in model.lines if line.kind == Kind.INFLOW],

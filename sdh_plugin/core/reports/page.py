@@ -18,6 +18,7 @@ th, td { padding: .2rem .8rem; text-align: right; border-bottom: 1px solid #e2e8
 th:first-child, td:first-child { text-align: left } th { border-bottom-color: #8796a5 }
 figure { margin: 1rem 0; break-inside: avoid } img { max-width: 100% }
 figcaption, footer { color: #56636f; font-size: .9rem }
+.failures { background: #fdecea; border-left: 4px solid #c62828; padding: .2rem 1rem; margin-bottom: 1rem }
 .warnings { background: #fff6e0; border-left: 4px solid #d98e00; padding: .2rem 1rem }
 """
 
@@ -60,12 +61,14 @@ class Page:
         """Add all of another page."""
         self._parts += other._parts
 
-    def html(self, warnings: Sequence[str], notes: Sequence[str]) -> str:
-        """Return the page, with the warnings first and the log last."""
+    def html(self, warnings: Sequence[str], notes: Sequence[str], failures: Sequence[str] = ()) -> str:
+        """Return the page, with the failed checks first, then the other warnings, and the log last."""
+        warnings = [text for text in warnings if text not in failures]
         return "\n".join(
             [
                 f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{escape(self.title)}</title>',
                 f"<style>{STYLE}</style></head><body><h1>{escape(self.title)}</h1>",
+                f'<div class="failures"><p><b>Failed checks</b></p>{_items(failures)}</div>' if failures else "",
                 f'<div class="warnings"><p><b>Warnings</b></p>{_items(warnings)}</div>' if warnings else "",
                 *self._parts,
                 f"<h2>What was read and chosen</h2>{_items(notes)}",

@@ -1,165 +1,106 @@
-"""Where a flood enters and leaves a river's reach, and roughly what it will cover."""
+"""A river's course with its largest flood: how deep and wide that runs, and where it enters and leaves."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
-from scipy.spatial import cKDTree
 
-from ..geo import geometry
-from .overview import Overview
-from .river import LEAST_SLOPE, Course
+from .channel import channel_shape
+from .course import Course
+from .crossings import Crossing, ValleySection, clear_of_lower_ground, line_across
+from .direction import fall_of
+from .edge import is_at_edge, line_along_edge
+from .long_profile import graded, outlet_slope
+from .scout import Scout
 
-ROUGH_MANNING = 0.045  # only sizes the lines and the grid, so it errs on the rough side
-
-
-class Crossing(NamedTuple):
-    """A line that the flow crosses, and the flow's direction there."""
-
-    line: np.ndarray
-    direction: np.ndarray
-
-
-class Profile(NamedTuple):
-    """Ground across the valley, from the left. The river is at index `middle`."""
-
-    points: np.ndarray
-    z: np.ndarray
-    middle: int
-
-    def wet(self, level: float) -> slice:
-        """Return the stretch that water at this level covers, with one more point at each end."""
-        dry = np.flatnonzero(~(self.z < level))
-        return slice(dry[dry < self.middle].max(initial=0), dry[dry > self.middle].min(initial=len(self.z)) + 1)
+LEAST_SLOPE = 1e-5
+GUESSED_SLOPE = 1e-4  # where the terrain shows no fall at all
+STATIONS = 9
+STRETCH = 60  # nodes above and below a station, over which its slope is taken
 
 
 class Reach:
-    """A river from one index of its course on, carrying its largest flood."""
+    """`depth` and `width` are rough, in metres, and typical of the largest flood.
 
-    def __init__(self, view: Overview, course: Course, start: int, discharge: float) -> None:
-        self.view, self.course = view, course
-        self.start = int(np.clip(start, 2, len(course.bed) - 3))
-        self.length = float(course.along[-1] - course.along[self.start])
-        whole = course.slope()
-        lower = course.slope(len(course.bed) // 2)
-        # The lower half says most about the outlet, unless pools and steps drown its fall.
-        trusted = lower * course.along[-1] / 2 > 4 * course.scatter
-        self.slope = max(lower if trusted else whole, LEAST_SLOPE)
-        self.width = 10 * view.size
-        for _ in range(2):
-            profile = self._profile(self._heading(self.start))
-            self.depth = self._normal_depth(profile, discharge, max(whole, LEAST_SLOPE))
-            self.width = len(profile.z[profile.wet(course.bed[self.start] + self.depth)]) * view.size
-        self.clearance = 1.3 * self.depth + 1
-        self._tree = cKDTree(course.points)
-        self._bed = ndimage.uniform_filter1d(course.bed, 15, mode="nearest")
+    `slope` is that at the outlet, and `is_slope_sure` says whether the terrain shows it clearly. The inflow line stops
+    short of the `others`, which are rivers nearby.
+    """
 
-    def _heading(self, index: int) -> np.ndarray:
+    def __init__(self, scout: Scout, course: Course, discharge: float, others: Sequence[Course] = ()) -> None:
+        self.scout = scout
+        self.course = course
+        self.discharge = discharge
+        self._others = others
+        self._head = scout.view_at(course.points[0])
+        self._tail = scout.view_at(course.points[-1])
+        self._grade = graded(course.bed)
+        lower, upper = np.percentile(self._grade, [10, 90])  # the ends follow any pool or riffle that lies there
+        self._mean_slope = max(float(upper - lower) / (0.8 * course.length), GUESSED_SLOPE)
+        stations = course.index_at(np.linspace(0, course.length, STATIONS)).tolist()
+        depths, widths = np.transpose([self._flow_at(index) for index in stations])
+        self.depth = float(np.median(depths))
+        self.width = float(np.median(widths))
+        self._depth_in, self._depth_out = np.maximum(depths[[0, -1]], self.depth)
+        self.clearance = _with_freeboard(float(np.percentile(depths, 75)))
+        self.slope, self.is_slope_sure = self._outlet_slope()
+
+    def _heading(self, index: int, width: float) -> np.ndarray:
         """Return the valley's direction: a flood cuts across bends that are smaller than its own width."""
-        return self.course.heading(index, max(1.5 * self.width, self.course.along[-1] / 10))
+        reach = max(1.5 * width, 6 * self._head.size, min(self.course.length / 10, 5 * width))
+        return self.course.heading(index, reach)
 
-    def _profile(self, direction: np.ndarray) -> Profile:
-        count = int(np.hypot(*self.view.low.shape))
-        steps = np.arange(count, -count - 1, -1)[:, None] * self.view.size
-        points = self.course.points[self.start] + steps * geometry.left_of(direction)
-        z = self.view.sample(self.view.low, points)
-        known = np.flatnonzero(~np.isnan(z))
-        z = np.interp(np.arange(len(z)), known, z[known], left=np.nan, right=np.nan)  # a pier does not end the line
-        return Profile(points, z, count)
-
-    def _normal_depth(self, profile: Profile, discharge: float, slope: float) -> float:
-        bed = self.course.bed[self.start]
-        depths = np.geomspace(0.05, 100, 60)
-        areas = [np.nansum(np.maximum(bed + d - profile.z[profile.wet(bed + d)], 0) ** (5 / 3)) for d in depths]
-        return float(np.interp(discharge, np.array(areas) * self.view.size * slope**0.5 / ROUGH_MANNING, depths))
-
-    def _trimmed(self, points: np.ndarray) -> np.ndarray:
-        """End half a line, from the river outward, on the bank before another bend or a low polder."""
-        view = self.view
-        bed = self.course.bed[self.start]
-        z = view.sample(view.low, points)
-        banks = np.fmax.accumulate(view.sample(view.high, points))
-        distance, index = self._tree.query(points)
-        away = np.hypot(*(points - points[0]).T)
-        stop = (distance < 1.5 * view.size) & (
-            np.abs(self.course.along[index] - self.course.along[self.start]) > 1.3 * away + 3 * view.size
-        )
-        behind = (z - bed < 0.25 * (banks - bed)) & (banks - bed > 1)
-        for bank in np.unique(banks[behind]):
-            low = view.high < (bed + bank) / 2
-            low.flat[self.course.nodes] = True
-            regions = ndimage.label(low, np.ones((3, 3)))[0]
-            region = view.sample(regions, points)
-            stop |= behind & (banks == bank) & (region > 0) & (region != regions.flat[self.course.nodes[self.start]])
-        return points[: int(np.argmax(banks[: stop.argmax() + 1])) + 1] if stop.any() else points
-
-    def inflow(self) -> Crossing:
-        """Return the line across the valley, from left to right: the shortest that ends on high ground, if any does."""
-        level = self.course.bed[self.start] + self.clearance
-        ahead = self._heading(self.start)
-        options: list[tuple[float, int, Profile, slice, np.ndarray]] = []
-        for angle in np.radians([0, 10, -10, 20, -20, 30, -30, 40, -40]):
-            direction = ahead * np.cos(angle) + geometry.left_of(ahead) * np.sin(angle)
-            profile = self._profile(direction)
-            wet = profile.wet(level)
-            closed = not np.isnan(profile.z[wet][[0, -1]]).any()
-            if closed or not angle:
-                options.append((len(profile.z[wet]) / np.cos(angle), len(options), profile, wet, direction))
-            if not closed and not angle:
-                break
-        *_, profile, wet, direction = min(options)
-        left = profile.points[wet.start : profile.middle + 1][::-1]
-        right = profile.points[profile.middle : wet.stop]
-        ends = [side[max(len(self._trimmed(side)) - 1, 1)] for side in (left, right)]
-        return Crossing(np.array(ends), direction)
-
-    def outflow(self) -> Crossing:
-        """Return the stretch of the terrain's edge that faces downstream and is low enough to be flooded."""
-        view = self.view
+    def _flow_at(self, index: int) -> tuple[float, float]:
+        """Return the depth and the width of uniform flow at a point."""
         course = self.course
-        ring = self.view.ring()
-        middle = len(ring) // 2
-        ring = np.roll(ring, middle - int(np.hypot(*(ring - course.points[-1]).T).argmin()), axis=0)
-        tangent = np.roll(ring, -5, axis=0) - np.roll(ring, 5, axis=0)
-        outward = -geometry.left_of(tangent) / np.maximum(np.hypot(*tangent.T), 1e-9)[:, None]
-        direction = self._heading(-1)
-        if outward[middle] @ direction < 0.4:
-            direction = (direction + outward[middle]) / np.hypot(*(direction + outward[middle]))
-        downstream = (
-            np.hypot(*(ring - course.points[-1]).T) < np.hypot(*(ring - course.points[self.start]).T) + self.width
-        )
-        others = np.flatnonzero((outward @ direction < 0.25) | ~downstream)
-        first = others[others < middle - 1].max(initial=-1) + 1
-        end = others[others > middle + 1].min(initial=len(ring))
-        stretch = ring[first:end]
-        z = view.low.flat[view.node(stretch)] + self.slope * (stretch - course.points[-1]) @ direction
-        low = np.r_[np.flatnonzero(z < course.bed[-1] + self.clearance + self.depth / 2), middle - first]
-        chosen = stretch[max(low.min() - 3, 0) : low.max() + 4]
-        line = geometry.simplified(np.array([view.on_edge(point) for point in chosen]), 1.1 * view.dtm.pixel)
-        # Along a slanting edge the pixels' middles stand a little inside its ends.
-        for tip, inner in ((0, 1), (-1, -2)):
-            line[tip] += (line[tip] - line[inner]) * view.size / np.hypot(*(line[tip] - line[inner]))
-        return Crossing(line, direction)
+        point = course.points[index]
+        view = self.scout.view_at(point)
+        first, last = course.index_at(course.along[index] + np.array([-1, 1]) * STRETCH * view.size)
+        local_slope = (self._grade[first] - self._grade[last]) / max(course.along[last] - course.along[first], 1e-9)
+        slope = float(np.clip(local_slope, self._mean_slope / 4, self._mean_slope))
+        width = 10 * view.size
+        for _ in range(2):
+            section = ValleySection.at(view, point, course.bed[index], self._heading(index, width))
+            depth = section.normal_depth(self.discharge, slope)
+            width = section.width(depth)
+        return depth, width
 
-    def height_over_river(self, points: np.ndarray, z: np.ndarray) -> np.ndarray:
-        """Return how far ground stands above the nearest part of the river."""
-        return np.asarray(z - self._bed[self._tree.query(points)[1]])
+    def _outlet_slope(self) -> tuple[float, bool]:
+        slope, steepest = outlet_slope(self.course, self.width)
+        if slope is None:
+            off_view = np.flatnonzero(self._tail.room(self.course.points) <= 0)
+            last_part = self.course[int(off_view.max(initial=-1)) + 1 :]
+            slope = fall_of(self._tail, last_part) / last_part.length
+        if slope <= 0:
+            return self._mean_slope, False
+        return max(min(slope, steepest), LEAST_SLOPE), slope < 2 * steepest
 
-    def within_reach(self, points: np.ndarray, z: np.ndarray) -> np.ndarray:
-        """Return whether the flood might get to this ground, with room for backwater."""
-        return self.height_over_river(points, z) < self.clearance + self.depth / 2
+    @cached_property
+    def ends_at_edge(self) -> bool:
+        """Whether the course goes as far as the terrain does."""
+        return is_at_edge(self._tail, self.course.points[-1], 4 * self._tail.size)
 
-    def at_the_head(self, points: np.ndarray) -> np.ndarray:
-        """Return whether points lie upstream of the inflow or level with it, where edges are closed on purpose."""
-        ahead = (points - self.course.points[self.start]) @ self._heading(self.start)
-        beside = self.course.along[self._tree.query(points)[1]] - self.course.along[self.start]
-        return np.asarray((ahead < self.width / 4) & (beside < self.width))
+    @cached_property
+    def inflow(self) -> Crossing:
+        """The line across the valley at the course's start."""
+        view = self._head
+        index = int(self.course.index_at(2 * view.size)) if is_at_edge(view, self.course.points[0], view.size) else 0
+        ahead = self._heading(index, self.width)
+        across = line_across(view, self.course, index, ahead, _with_freeboard(self._depth_in), self._others)
+        bank = channel_shape(view, self.course[:STRETCH]).bank
+        return clear_of_lower_ground(view, across, self.course.points[index], self.course.bed[index], bank)
 
-    def flood(self) -> tuple[float, float]:
-        """Return a guess at the area that the flood covers and at its volume."""
-        nodes = np.flatnonzero(self.view.terrain)
-        depths = self.depth - self.height_over_river(self.view.points(nodes), self.view.low.flat[nodes])
-        pixel = float(np.prod(self.view.spacing))
-        return pixel * float(np.sum(depths > 0)), pixel * float(depths[depths > 0].sum())
+    @cached_property
+    def outflow(self) -> Crossing:
+        """The line along the terrain's edge where the course ends, or else across the valley there."""
+        ahead = self._heading(-1, self.width)
+        depth = _with_freeboard(self._depth_out) + self._depth_out / 2
+        if self.ends_at_edge:
+            return line_along_edge(self._tail, self.course, ahead, depth, self.slope, self.width)
+        return line_across(self._tail, self.course, len(self.course) - 1, ahead, depth)
+
+
+def _with_freeboard(depth: float) -> float:
+    """Return a depth in metres that a flood will hardly exceed where uniform flow is this deep."""
+    return 1.3 * depth + 1

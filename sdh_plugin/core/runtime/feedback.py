@@ -13,6 +13,7 @@ class Feedback:
     listener: Callable[[str, object], None] = lambda kind, value: None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
     start: float = 0.0
     end: float = 1.0
     prefix: str = ""
@@ -27,6 +28,21 @@ class Feedback:
         if self.prefix + text not in self.warnings:
             self.warnings.append(self.prefix + text)
             self.listener("warning", self.prefix + text)
+
+    def fail(self, text: str) -> None:
+        """Say that a result has failed a check. This is a warning that goes before all others."""
+        self.warnings.insert(len(self.failures), self.prefix + text)
+        self.failures.append(self.prefix + text)
+        self.listener("warning", self.prefix + text)
+
+    def mark(self) -> tuple[int, int]:
+        """Return how much has been said, for `forget_since`."""
+        return len(self.notes), len(self.warnings)
+
+    def forget_since(self, mark: tuple[int, int]) -> None:
+        """Keep out of the report what was said of work that is being done again."""
+        del self.notes[mark[0] :]
+        del self.warnings[mark[1] :]
 
     def repeat(self, other: Feedback, reword: Callable[[str], str] = str) -> None:
         """Say all that another has been told."""

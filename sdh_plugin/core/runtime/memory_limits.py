@@ -44,7 +44,7 @@ def _limit(settings: BuildGrid) -> Limit:
 
 
 def _rectangle(dtm: Dtm) -> float:
-    return math.prod(dtm.extent.shape) * dtm.pixel_x * dtm.pixel_y
+    return math.prod(dtm.modelled.shape) * dtm.pixel_x * dtm.pixel_y
 
 
 def _surveyable() -> float:
@@ -68,7 +68,8 @@ def check_cell_size(settings: BuildGrid, dtm: Dtm, size: float) -> None:
     levels = settings.levels or 1
     finest = _rectangle(dtm) / size**2
     if finest > min(limit.cells, _surveyable()):
-        area = _rectangle(dtm) * float(np.mean(~np.isnan(dtm.thumbnail(1000))))
+        with_data = _rectangle(dtm) * float(np.mean(~np.isnan(dtm.thumbnail(1000, dtm.modelled))))
+        area = min(with_data, dtm.modelled_area)
         if (fewest := area / (size * 2 ** (levels - 1)) ** 2) > limit.cells:
             raise _refusal(dtm, size, fewest, area, limit)
         if finest > _surveyable():

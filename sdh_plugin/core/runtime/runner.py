@@ -77,10 +77,11 @@ def run_job(settings: Settings, out: Path, feedback: Feedback, job_file: Path | 
         _warn_of_earlier(out, job.RESULTS, files, feedback)
         write_styles(stage.new, files)
         summary = {"format": SUMMARY_FORMAT, "job": name, "version": __version__, **outcome.summary}
-        summary.update(warnings=feedback.warnings, files=files)
+        summary.update(failed_checks=feedback.failures, warnings=feedback.warnings, files=files)
         if not (job_file and job_file.resolve() == out / "job.json"):
             (stage.new / "job.json").write_text(job_text(settings, out), "utf-8")
-        (stage.new / "report.html").write_text(outcome.page.html(feedback.warnings, feedback.notes), "utf-8")
+        report = outcome.page.html(feedback.warnings, feedback.notes, feedback.failures)
+        (stage.new / "report.html").write_text(report, "utf-8")
         (stage.new / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
         stage.publish()
     for leftover in getattr(job, "WORKING_FILES", ()):

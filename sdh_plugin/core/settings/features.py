@@ -100,8 +100,8 @@ class Inflow(NamedLine):
 class Outflow(NamedLine):
     """A line over which water leaves the model.
 
-    Give one of `level`, `slope` and `rating`. With none, the line is a free outfall, which draws the water down to
-    critical depth.
+    Give one of `level`, `slope` and `rating`. With none, Flood map and Validate take normal depth for the river's
+    slope. In Simulate the line is then a free outfall, which draws the water down to critical depth.
     """
 
     level: float | Path | None = setting(

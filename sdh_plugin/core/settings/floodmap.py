@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from .declare import Features, setting
-from .features import Inflow, Outflow, River, Section
+from .features import Inflow, Outflow, Parts, River, Section
 from .hydraulics import Hydraulics, refine_tolerance
 from .hydrology import Hydrographs, return_periods
 from .kinds import Flag, Geometry, Number, Text, WrongValueError
+from .tributaries import Tributary
 from .ungauged import Sources
 
 UNGAUGED_KEYS = ("regional_model", "discharge_grid", "site_area_km2")
@@ -30,8 +31,35 @@ class ReachSettings(Hydraulics):
     point: tuple[float, float] = setting(
         Geometry("point"),
         "River point",
-        "A point on or near the river. The flood enters here, so put it upstream of the area that you want mapped.",
+        "A point on or near the river. The flood enters here, so put it upstream of the area that you want mapped, or "
+        "set `upstream_m`.",
         required=True,
+    )
+    upstream_m: float | None = setting(
+        Number("m", 0),
+        "Start upstream by",
+        "The flood enters this far up the river from the point. Use it when the point is the place that you care "
+        "about, such as a town.",
+    )
+    end_point: tuple[float, float] | None = setting(
+        Geometry("point"),
+        "End point",
+        "A second point on the river, downstream. It settles which way the river flows, and the model ends there. "
+        "Without it, the model ends where the river leaves the DTM.",
+    )
+    river: Parts | None = setting(
+        Geometry("line"),
+        "River's centre line",
+        "The river's course, drawn from upstream to downstream, in place of the one that is found from the point. "
+        "The model ends where the line does.",
+        advanced=True,
+    )
+    cut_blockages: bool = setting(
+        Flag(),
+        "Open blockages",
+        "Cut through what blocks the river in the DTM, such as bridge decks, roads with culverts and trees, and fill "
+        "its pits. The cuts are written as terrain edits. A real dam or weir would be cut too.",
+        False,
     )
     inflows: tuple[Inflow, ...] = setting(
         Features(Inflow),
@@ -44,8 +72,8 @@ class ReachSettings(Hydraulics):
     outflows: tuple[Outflow, ...] = setting(
         Features(Outflow),
         "Outflow lines",
-        "Lines that replace the automatic outflow line, where the river leaves the DTM. They also settle the "
-        "direction of flow.",
+        "Lines that replace the automatic outflow line. They also settle the direction of flow. Here a line with no "
+        "`level`, `slope` or `rating` takes normal depth for the river's slope.",
         (),
         advanced=True,
     )
@@ -63,14 +91,19 @@ class ReachSettings(Hydraulics):
         super().check()
         if sum(inflow.discharge is None for inflow in self.inflows) > 1:
             raise WrongValueError('only one of the "inflows" can be without a "discharge". Merge them into one line.')
+        if self.upstream_m and any(inflow.discharge is None for inflow in self.inflows):
+            raise WrongValueError(
+                '"upstream_m" and a line in "inflows" both say where the flood enters. Leave one out.'
+            )
 
 
 @dataclass(frozen=True)
 class FloodMap(ReachSettings, Sources):
     """Map the maximum depth of each design flood, from a discharge record, a DTM and a point on the river.
 
-    The flood enters along a line across the valley at the point, and leaves where the river leaves the DTM. For a river
-    with no gauge, give one of the sources of Ungauged hydrographs, which are among the advanced settings.
+    The flood enters along a line across the valley at the point, and leaves at the end point or where the river leaves
+    the DTM. For a river with no gauge, give one of the sources of Ungauged hydrographs, which are among the advanced
+    settings.
     """
 
     advanced_keys = (*UNGAUGED_KEYS, "peaks", "area_km2")
@@ -83,9 +116,22 @@ class FloodMap(ReachSettings, Sources):
         False,
     )
 
+    tributaries: tuple[Tributary, ...] = setting(
+        Features(Tributary),
+        "Tributaries",
+        "A point on each further river that joins the main one, with its own source of floods and the lag of its peak.",
+        (),
+        advanced=True,
+    )
+
     def check(self) -> None:
         ReachSettings.check(self)
         Sources.check(self)
+        for number, tributary in enumerate(self.tributaries, 1):
+            try:
+                tributary.check_with(self)
+            except WrongValueError as error:
+                raise WrongValueError(f'"tributaries" number {number}: {error}') from None
 
 
 @dataclass(frozen=True)
@@ -148,7 +194,7 @@ class RiverNetwork(ReachSettings, Sources):
     """
 
     hidden = (
-        *("point", "site_area_km2", "inflows", "outflows", "edges", "breaches"),
+        *("point", "upstream_m", "end_point", "river", "site_area_km2", "inflows", "outflows", "edges", "breaches"),
         *("sections", "probes", "output_interval_s", "mesh_interval_s", "threshold_depth_m"),
     )
     advanced_keys = ("peaks", "gauges")

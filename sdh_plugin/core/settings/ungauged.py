@@ -229,6 +229,11 @@ class Sources(Hydrographs):
         """Whether the area that drains to a point can be found."""
         return bool(self.given(*AREA_SOURCES)) or any(river.area_km2 for river in self.rivers)
 
+    @property
+    def needs_shape(self) -> bool:
+        """Whether the peaks are given with nothing that says how long the floods last."""
+        return not self.given(*PEAK_SOURCES[:3], "theta_h") and not (self.regional_model and self.has_area)
+
     def _check_given(self) -> None:
         if self.peaks_m3s and len(self.peaks_m3s) != len(self.return_periods):
             raise WrongValueError('"peaks_m3s" needs a different peak for each of the "return_periods".')

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +34,10 @@ def inside(rings: Parts, shape: tuple[int, ...], transform: Affine, touched: boo
 
 
 class Dtm(Raster):
-    """Ground elevations in metres. With `fill`, wider strips without data are bridged than seams alone."""
+    """Ground elevations in metres. With `fill`, wider strips without data are bridged than seams alone.
+
+    `modelled` is the window that a grid is laid over, and `modelled_area` the m2 of it that may hold terrain.
+    """
 
     def __init__(
         self,
@@ -53,6 +57,9 @@ class Dtm(Raster):
         self._set_edits(breaklines, edits, channels)
         self._breaches: Sequence[Breach] = ()
         self._filled: tuple[np.ndarray, ...] = ()
+        self._masks: tuple[Callable[[Window], np.ndarray], ...] = ()
+        self.modelled = self.extent
+        self.modelled_area = math.prod(self.extent.shape) * self.pixel_x * self.pixel_y
 
     def _set_edits(
         self, breaklines: Sequence[Breakline], edits: Sequence[TerrainEdit], channels: Sequence[BurntChannel]
@@ -65,6 +72,22 @@ class Dtm(Raster):
         """Return this DTM with these edits and channels in place of its own, and no breaklines."""
         other = copy.copy(self)
         other._set_edits((), edits, channels)
+        return other
+
+    def with_more_edits(self, edits: Sequence[TerrainEdit]) -> Dtm:
+        """Return this DTM with further edits after its own."""
+        other = copy.copy(self)
+        other._edits = [*self._edits, *((self.window_round(edit.polygon), edit) for edit in edits)]
+        return other
+
+    def within(
+        self, holds: Callable[[Window], np.ndarray], window: Window | None = None, area: float | None = None
+    ) -> Dtm:
+        """Return this DTM with data only in the pixels that `holds` chooses: an area in m2, within a window."""
+        other = copy.copy(self)
+        other._masks = (*self._masks, holds)
+        other.modelled = window or self.modelled
+        other.modelled_area = area or self.modelled_area
         return other
 
     def _check_units(self) -> None:
@@ -123,6 +146,13 @@ class Dtm(Raster):
 
     def read(self, window: Window) -> np.ndarray:
         """Return a window's elevations after the edits, the channels, the breaklines and the breaches, in turn."""
+        if not self._masks:
+            return self._read_edited(window)
+        held = np.all([holds(window) for holds in self._masks], axis=0)
+        no_data = np.full(window.shape, np.nan, np.float32)
+        return np.where(held, self._read_edited(window), no_data) if held.any() else no_data
+
+    def _read_edited(self, window: Window) -> np.ndarray:
         z = self._read_bridged(window)
         on_raster = window.overlap(self.extent)
         if on_raster is None:

@@ -19,6 +19,7 @@ from ..runtime.errors import InputError
 from .units import origin_of
 
 R = TypeVar("R", bound="Raster")
+TILE = 256
 # No ground is this low or this high, so such values are NoData marks that the file does not declare.
 LOWEST = -9000.0
 HIGHEST = 9000.0
@@ -134,10 +135,12 @@ class Raster:
         """Return the middles of pixels on the map."""
         return np.stack([self.west + (columns + 0.5) * self.pixel_x, self.north - (rows + 0.5) * self.pixel_y], axis=-1)
 
-    def _fetch(self, **how: Any) -> np.ndarray:
-        """Return values scaled as the file declares."""
+    def _fetch(self, part: Window, **how: Any) -> np.ndarray:
+        """Return the values of a part of the raster, scaled as the file declares."""
+        height = self.extent.bottom
+        rows = (height - part.bottom, height - part.top) if self._south_up else (part.top, part.bottom)
         with reading(self.path):
-            stored = self.dataset.read(1, masked=True, **how)
+            stored = self.dataset.read(1, masked=True, window=(rows, (part.left, part.right)), **how)
         with np.errstate(over="ignore", invalid="ignore"):
             data = stored.data.astype(np.float32, copy=False)
             missing = np.ma.getmaskarray(stored)
@@ -152,12 +155,21 @@ class Raster:
         """Return a window's values."""
         values = np.full(window.shape, np.nan, np.float32)
         if part := window.overlap(self.extent):
-            height = self.extent.bottom
-            rows = (height - part.bottom, height - part.top) if self._south_up else (part.top, part.bottom)
-            values[part.within(window)] = self._fetch(window=(rows, (part.left, part.right)))
+            values[part.within(window)] = self._fetch(part)
         return values
 
-    def thumbnail(self, longest: int) -> np.ndarray:
-        """Return the whole raster, thinned to at most this many pixels a side."""
-        shrink = min(longest / max(self.extent.shape), 1)
-        return self._fetch(out_shape=tuple(max(round(side * shrink), 1) for side in self.extent.shape))
+    def values_at(self, points: np.ndarray) -> np.ndarray:
+        """Return the values under points, reading only the tiles that hold any."""
+        pixels = np.transpose(self.pixels_at(points))
+        values = np.empty(len(points))
+        tiles, which = np.unique(pixels // TILE, axis=0, return_inverse=True)
+        for number, (top, left) in enumerate((tiles * TILE).tolist()):
+            members = which.ravel() == number
+            values[members] = self.read(Window(top, top + TILE, left, left + TILE))[tuple((pixels[members] % TILE).T)]
+        return values
+
+    def thumbnail(self, longest: int, window: Window | None = None) -> np.ndarray:
+        """Return the file's own values, or a window of them, thinned to at most this many pixels a side."""
+        window = window or self.extent
+        shrink = min(longest / max(window.shape), 1)
+        return self._fetch(window, out_shape=tuple(max(round(side * shrink), 1) for side in window.shape))

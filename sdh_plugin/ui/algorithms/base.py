@@ -5,10 +5,13 @@ from __future__ import annotations
 import inspect
 import tempfile
 from collections.abc import Iterable, Mapping
+from html import escape
 from pathlib import Path
 from typing import Any, ClassVar
 
+from qgis import utils
 from qgis.core import (
+    Qgis,
     QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingOutputFile,
@@ -127,6 +130,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         self.out = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
+        self.failed_checks: list[str] = []
         self.loads = context.project() is not None and not context.expressionContext().hasVariable("model_name")
         if batch.is_running(feedback):
             self.out = batch.own_folder(self.out, feedback)
@@ -144,6 +148,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 exports.discard()
         if summary is None:
             return {}
+        self.failed_checks = summary["failed_checks"]
         written = {"report.html", "summary.json", *summary["files"], *(path.name for path in out.glob("*.qml"))}
         if self.loads:
             chosen = [result for result in self.layers(summary) if result.file in written]
@@ -157,3 +162,10 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         numbers = {name: summary.get(name.lower()) for name in self.numbers}
         numbers["WARNINGS"] = len(summary["warnings"])
         return {"OUTPUT": str(out), **outputs, **numbers, **self.more_outputs(summary, out)}
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        """Put each failed check in the message bar, where it stays until it is closed."""
+        for text in reversed(self.failed_checks) if utils.iface else ():
+            title = tr("{} failed a check").format(self.displayName())
+            utils.iface.messageBar().pushMessage(title, escape(text, quote=False), Qgis.MessageLevel.Critical, 0)
+        return {}

@@ -49,11 +49,16 @@ class FloodMapAlgorithm(JobAlgorithm):
         unscaled. The DTM is used as it is: a river without its bed holds too little.
         The log and the report say all that was chosen.
     """
-    first = ("dtm", "point", "gauges", "record", "return_periods", "cell_size_m", "manning")
+    first = ("dtm", "point", "gauges", "record", "return_periods", "upstream_m", "end_point", "cell_size_m", "manning")
     files = {
         "HYDROGRAPHS": Result("hydrographs.csv", "Hydrographs"),
         "INFLOW_LINES": Result("inflows.geojson", "Inflow lines", load=True),
         "OUTFLOW_LINES": Result("outflows.geojson", "Outflow lines", load=True),
+        "TRIBUTARY_LINES": Result("tributaries.geojson", "Tributaries' inflow lines", load=True),
+        "RIVER_LINE": Result("river.geojson", "River"),
+        "BLOCKAGES": Result("blockages.geojson", "Blockages", load=True),
+        "CUTS": Result("cuts.geojson", "Cuts through blockages", load=True),
+        "PROFILE": Result("profile.csv", "Long profile"),
         "BLOCK_LAYER": Result("blocks.geojson", "Grid blocks"),
     }
     numbers = {"VOLUME_ERROR": "Volume error", "CELLS": "Cells", "CELL_SIZE_M": "Finest cell size (m)"}
@@ -65,6 +70,7 @@ class FloodMapAlgorithm(JobAlgorithm):
         for name, title in SINGLE_MAPS.items():
             self.addOutput(QgsProcessingOutputRasterLayer(name, tr(title)))
         self.addOutput(QgsProcessingOutputString("PEAKS_M3S", tr("Peaks by return period")))
+        self.addOutput(QgsProcessingOutputNumber("FAILED_CHECKS", tr("Number of failed checks")))
         for name, title in OF_THE_LONGEST.items():
             self.addOutput(QgsProcessingOutputNumber(name, tr(title)))
 
@@ -79,6 +85,7 @@ class FloodMapAlgorithm(JobAlgorithm):
             "MAX_DEPTH": maps[-1],
             **dict.fromkeys(SINGLE_MAPS),
             **dict(zip(SINGLE_MAPS, maps)),
+            "FAILED_CHECKS": len(summary["failed_checks"]),
             "PEAKS_M3S": peaks_in_words(summary),
             **{name: longest[name.lower()] for name in OF_THE_LONGEST},
         }

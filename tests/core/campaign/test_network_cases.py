@@ -139,3 +139,12 @@ def test_a_strip_widens_until_it_holds_its_flood_and_a_kept_run_stays_right(tmp_
     changed = run(tmp_path, "rivernetwork", out=tmp_path / "out", **keys)
     assert not depths(keys, changed)[away > 140].any()
     assert narrow.stat().st_mtime_ns == written
+
+
+@pytest.mark.slow
+def test_a_shallow_brook_beside_a_larger_river_gets_its_own_flood(tmp_path):
+    keys = case("network_shallow_tributary")
+    result = run(tmp_path, **keys)
+    with Dtm(Path(keys["dtm"])) as dtm, Dtm(result.folder / "max_depth_T100.tif") as depths:
+        brook = np.c_[np.arange(100, 1900, dtm.pixel), np.full(round(1800 / dtm.pixel), 800)]
+        assert (depths.values_at(brook) > 0.3).all()

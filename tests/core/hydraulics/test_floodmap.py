@@ -5,12 +5,7 @@ import pytest
 import rasterio
 
 from sdh_plugin.core.geo import geometry
-from sdh_plugin.core.rivers.overview import Overview
-from sdh_plugin.core.rivers.reach import Reach
-from sdh_plugin.core.rivers.river import find_river
 from sdh_plugin.core.runtime.errors import InputError
-from sdh_plugin.core.terrain import synthetic
-from sdh_plugin.core.terrain.dtm import Dtm
 from validation.kit import case_keys, pixel_centres, run, write_raster
 
 SLOPE = 0.001
@@ -86,32 +81,6 @@ def test_a_point_off_the_dtm_or_at_the_outlet_is_refused(tmp_path, quick):
     for point, words in (([9.1, -45.2], "outside the data"), ([595, 300], "upstream end")):
         with pytest.raises(InputError, match=words):
             run(tmp_path, "floodmap", **{**quick, "point": point})
-
-
-@pytest.mark.parametrize("click", [(300, 420), (1400, 700), (700, 180), (900, 950)])
-def test_a_click_in_the_town_or_on_a_hill_snaps_to_the_meandering_channel(sample, click):
-    dtm = Dtm(sample.folder / "synthetic_dtm.tif")
-    origin = np.array([dtm.west, dtm.north - synthetic.WIDTH])
-    course, index = find_river(Overview(dtm, origin + click), origin + click)
-    x, y = (course.points - origin).T
-    assert np.abs(y - synthetic.river_y(x)).max() < 25
-    assert x[0] < 10 and x[-1] > synthetic.LENGTH - 10
-    assert abs(x[index] - click[0]) < 250
-
-
-@pytest.mark.parametrize(
-    ("case", "click", "discharge", "outlet"),
-    [
-        ("muncie_white_river", (126604, 548310), 600, (121698, 548160)),
-        ("muncie_white_river", (124000, 549600), 600, (121698, 548160)),
-        ("danube_deggendorf", (64800, 11850), 2000, (71170, 9535)),
-    ],
-)
-def test_real_rivers_are_followed_to_their_outlets(data, case, click, discharge, outlet):
-    view = Overview(Dtm(data / "floods" / case / "dtm.tif"), np.array(click))
-    reach = Reach(view, *find_river(view, np.array(click)), discharge)
-    assert geometry.project(reach.outflow().line, np.array([outlet])).distance[0] < 30
-    assert reach.inflow().direction @ (outlet - np.array(click)) > 0
 
 
 @pytest.mark.slow

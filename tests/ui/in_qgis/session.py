@@ -17,6 +17,7 @@ from qgis import core, utils
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from qgis.utils import iface
 
+from sdh_plugin.core.terrain import synthetic
 from sdh_plugin.ui import batch as batch_module
 from sdh_plugin.ui import worker
 
@@ -169,6 +170,35 @@ def clicks_that_miss():
     return {"said": said, "opened": tool.dialog is not None}
 
 
+def river_line_tributary_and_failed_check():
+    """A dam is drawn across the river, whose line comes in two features and in degrees."""
+    iface.messageBar().clearWidgets()
+    west, south = 500_000, 4_800_000
+    points = [f"{west + x} {south + synthetic.river_y(x)}" for x in range(0, 1601, 20)]
+    halves = [(f"LINESTRING({', '.join(part)})", {}) for part in (points[:41], points[40:])]
+    river = add_features(core.QgsVectorLayer("LineString?crs=EPSG:4326", "river", "memory"), *halves)
+    brook = core.QgsVectorLayer("Point?crs=EPSG:32632&field=peaks_m3s:double&field=lag_h:double", "brook", "memory")
+    add_features(brook, (f"POINT({points[20]})", {"peaks_m3s": 5, "lag_h": 0.2}))
+    dam = core.QgsVectorLayer("Polygon?crs=EPSG:32632&field=raise_m:double", "dam", "memory")
+    corners = ", ".join(f"{west + x} {south + y}" for x, y in ((1100, 0), (1140, 0), (1140, 1200), (1100, 1200)))
+    add_features(dam, (f"POLYGON(({corners}))", {"raise_m": 7}))
+    keys = {
+        "DTM": DTM,
+        "POINT": points[5].replace(" ", ","),
+        "RIVER": river,
+        "TRIBUTARIES": brook,
+        "TERRAIN_EDITS": dam,
+    }
+    keys.update(PEAKS_M3S="150", RETURN_PERIODS="100", THETA_H=0.5, CELL_SIZE_M=32, OUTPUT="TEMPORARY_OUTPUT")
+    result = processing.runAndLoadResults("sdh:floodmap", keys)
+    iface.mapCanvas().setExtent(core.QgsRasterLayer(DTM).extent())
+    picture(iface.mainWindow(), "failed_check")
+    said = [item.text() for item in iface.messageBar().items()]
+    iface.messageBar().clearWidgets()
+    names = [layer.name() for layer in PROJECT.mapLayers().values()]
+    return {"said": said, "layers": names, "failed": result["FAILED_CHECKS"], "summary": summary_of(result)}
+
+
 def interrupted(folder, how):
     """Run without end, until `how` is called with the feedback and the worker."""
     feedback, seen = core.QgsProcessingFeedback(), {}
@@ -235,6 +265,7 @@ play(
     point_without_a_dtm,
     batch,
     clicks_that_miss,
+    river_line_tributary_and_failed_check,
     cancel,
     crash,
     bad_input,
