@@ -7,7 +7,7 @@ from pathlib import Path
 from validation.figures import run_cases
 from validation.kit import ROOT
 
-from . import campaigns, levers, peers, records, reservoirs
+from . import campaigns, clicks, levers, peers, records, reservoirs
 from .processes import ours
 
 with tempfile.TemporaryDirectory() as scratch:  # compiles the kernels, which is done once on a machine
@@ -20,6 +20,8 @@ CASES = (
     levers.grid_levels,
     levers.skipped_limbs,
     levers.large_grid,
+    clicks.previews,
+    clicks.regional_dtm,
     reservoirs.dam_routings,
     campaigns.many_runs,
     campaigns.reach_cost,
