@@ -94,7 +94,7 @@ class EventRun:
             return bool((solver.read("extremes")[wanted, 1] > solver.time - STILL_RISING * length).any())
 
         with geometry.places_scaled(frame.east, frame.north):
-            floods = LimbSkipper(reach.site, solver, folder / "mesh.steps", round_interval(length))
+            floods = LimbSkipper(reach.site, solver, folder / "mesh.steps", round_interval(length), reach.has_ponds)
             routing, _ = floods.route(model, self.span, False, feedback)
             while rising() and solver.time < self.span.end + length - 1:
                 routing.advance(solver.time + length / 4, lambda: None)

@@ -14,6 +14,7 @@ from ..hydraulics.boundary_lines import boundaries_along
 from ..hydraulics.checks import checked_balance
 from ..hydraulics.fingerprint import fingerprint, terrain_digest
 from ..hydraulics.flood_model import FloodModel, routed_seconds
+from ..hydraulics.river_results import write_blockages
 from ..hydraulics.valley_terrain import up_to_end
 from ..hydrology.drained_area import place_on
 from ..hydrology.estimate import estimate_at
@@ -127,6 +128,7 @@ class ReachRun:
             boundaries = boundaries_along(
                 settings, whole_strip, self.strip.river, peak, self.strip.slope_below, feedback
             )
+            write_blockages(boundaries, folder)
             valley = boundaries.valley()
             dtm = up_to_end(boundaries, valley, whole_strip)
             model = FloodModel(boundaries, valley, dtm, routed_seconds(valley, waves, settings.skip_limbs), feedback)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -36,8 +36,9 @@ RIVER = "river"
 class BoundaryLines:
     """The settings with every line filled in and any `cuts` among their edits, and what was found on the way.
 
-    `entering` and `leaving` are the flow's directions at the lines. `end` is the outflow where the model is cut off
-    inside the terrain. `to_edge` is the river's course, with any of it that lies in a sea or a lake at its end.
+    `entering`, `leaving` and the tributaries' `joining` are the flow's directions at the lines. `end` is the outflow
+    where the model is cut off inside the terrain. `to_edge` is the river's course, with any of it that lies in a sea or
+    a lake at its end.
     """
 
     settings: ReachSettings
@@ -50,6 +51,7 @@ class BoundaryLines:
     cuts: Sequence[TerrainEdit] = ()
     waters: Sequence[OpenWater] = ()
     tributaries: Sequence[Course] = ()
+    joining: Mapping[Parts, np.ndarray] = field(default_factory=dict)
 
     def valley(self) -> Valley:
         """Return the land that the flood may cover."""

@@ -62,9 +62,11 @@ class FloodModel:
     def __init__(self, boundaries: BoundaryLines, valley: Valley, dtm: Dtm, seconds: float, feedback: Feedback) -> None:
         self.boundaries = boundaries
         self.valley = valley
+        self.has_ponds = bool(boundaries.blockages) and not boundaries.cuts
         settings = boundaries.settings
         reach = boundaries.reach
-        size = default_cell_size(dtm, valley.flood()[0], 2.5 * math.sqrt(GRAVITY * reach.depth) * seconds)
+        signal_path = 2.5 * math.sqrt(GRAVITY * (reach.depth + valley.pond_depth)) * seconds
+        size = default_cell_size(dtm, valley.flood()[0], signal_path, reach.course.length)
         rule = Refinement(settings.refine_tolerance_m, lines=lines_to_refine(settings), matters=valley.within_reach)
         grid = sample_terrain(lay_out(settings, dtm, size, rule, feedback), dtm)
         self.site = Site(settings, dtm, grid, feedback)
@@ -81,7 +83,7 @@ class FloodModel:
                 feeds.append(Feed(name, inflow.line, flood, self.boundaries.entering))
             elif isinstance(inflow.discharge, Path):
                 series = TimeSeries(*read_discharges(inflow.discharge, inflow.return_period or period)[:2])
-                feeds.append(Feed(name, inflow.line, series))
+                feeds.append(Feed(name, inflow.line, series, self.boundaries.joining.get(inflow.line)))
             else:
                 feeds.append(Feed(name, inflow.line, TimeSeries.constant(inflow.discharge)))
         return self.site.model(feeds, self._drains)
@@ -96,7 +98,7 @@ class FloodModel:
         solver = Solver(models[min(models)], build_program(device))
         feedback.info(f"Solving on {device.name.strip()}.")
         interval = settings.output_interval_s or round_interval((whole.end - whole.start) / 10)
-        floods = LimbSkipper(self.site, solver, folder / "mesh.steps", interval)
+        floods = LimbSkipper(self.site, solver, folder / "mesh.steps", interval, self.has_ponds)
         bounds = 0.02 + 0.96 * np.cumsum([0, *waves.peaks.values()]) / sum(waves.peaks.values())
         for (period, model), start, end in zip(models.items(), bounds.tolist(), bounds[1:].tolist()):
             part = feedback.part(start, end, f"{period:g} years: ")

@@ -18,17 +18,21 @@ from ..terrain.dtm import Dtm
 
 DEFAULT_CELLS = 2e6  # at most, were all of the finest size
 DEFAULT_SURVEYED = 3e7  # finest cells in the rectangle round a winding valley
+CELLS_ACROSS = 24  # in the blocks that a winding river wets
 DEFAULT_CELL_STEPS = 8e9  # a few minutes on two processor cores
 
 
-def default_cell_size(dtm: Dtm, wet_area: float = 0.0, signal_path: float = 0.0) -> float:
+def default_cell_size(dtm: Dtm, wet_area: float = 0.0, signal_path: float = 0.0, river_length: float = 0.0) -> float:
     """Return the smallest multiple of the pixel that keeps a run short.
 
     `signal_path` is how far the fastest signal travels in all runs together, so over a cell size it counts the steps.
+    A river that is narrower than a block costs by its length, since the solver steps whole blocks.
     """
     rectangle = math.prod(dtm.modelled.shape) * dtm.pixel_x * dtm.pixel_y
     by_memory = math.sqrt(max(dtm.modelled_area / DEFAULT_CELLS, rectangle / DEFAULT_SURVEYED))
-    least = max(by_memory, (wet_area * signal_path / DEFAULT_CELL_STEPS) ** (1 / 3))
+    by_area = (wet_area * signal_path / DEFAULT_CELL_STEPS) ** (1 / 3)
+    by_length = math.sqrt(CELLS_ACROSS * river_length * signal_path / DEFAULT_CELL_STEPS)
+    least = max(by_memory, by_area, by_length)
     return round(math.ceil(least / dtm.pixel) * dtm.pixel, 9)
 
 

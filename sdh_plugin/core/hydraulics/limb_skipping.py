@@ -22,6 +22,7 @@ from ..solver.columns import Peak, State
 from ..solver.engine import Solver
 from ..solver.model import Model
 from .peak_times import first_and_last_peak
+from .ponds import pond_depths
 from .simulation import Simulation
 from .site import Site
 
@@ -40,14 +41,19 @@ class Span(NamedTuple):
 
 
 class LimbSkipper:
-    """Keeps the steady flows that it has found, to start the next from."""
+    """Keeps the steady flows that it has found, to start the next from.
 
-    def __init__(self, site: Site, solver: Solver, mesh_steps: Path, interval: float) -> None:
+    With `fill_ponds`, the search for the first begins with the ponds on the river full.
+    """
+
+    def __init__(self, site: Site, solver: Solver, mesh_steps: Path, interval: float, fill_ponds: bool = False) -> None:
         self.site = site
         self.solver = solver
         self.mesh_steps = mesh_steps
         self.interval = interval
         self.response = 0.0
+        self._fill_ponds = fill_ponds
+        self._ponds = np.zeros(len(site.grid.bed))
         self._steady: dict[float, np.ndarray] = {}
         self._areas = site.grid.layout.sizes.repeat(CELLS) ** 2
 
@@ -59,14 +65,17 @@ class LimbSkipper:
         model = self.solver.model
         target = initial.inflow_at(model, time)
         known = max((flow for flow in self._steady if flow <= target), default=None)
-        solver.set_fields("state", initial.backed_up(model, time)[None] if known is None else self._steady[known])
+        if self._fill_ponds and not self._steady:
+            self._ponds = pond_depths(model, time)
+        start = np.maximum(initial.backed_up(model, time), self._ponds)[None] if known is None else self._steady[known]
+        solver.set_fields("state", start)
         if known is not None:
             times = np.linspace(first, time, 200)
             flows = [initial.inflow_at(model, moment) for moment in times]
             for flow in np.arange(known, target, RAMP_STEP * target)[1:]:
                 solver.start(float(np.interp(flow, flows, times)), held=True)
                 solver.run_until(solver.time + self.response / 4)
-        settled = initial.settle(solver, time, on_look, longest)
+        settled = initial.settle(solver, time, on_look, longest, model.grid.volume(self._ponds))
         if settled.steady:
             self._steady[target] = solver.state()
             self.response = settled.response

@@ -23,6 +23,7 @@ MOST_BYPASSED = 0.25  # of the course
 BYPASSED = 0.1  # of the largest discharge per metre beside a point
 POND_SLOPE = 0.1  # of the bed's mean slope
 MOST_PONDED = 0.1  # of the course
+DEEP_POND = 5.0  # metres beyond twice the flowing depth; such a pond counts however short it is
 MOST_BACKWATER = 0.15  # of the flooded area
 
 
@@ -128,18 +129,20 @@ def _has_no_pond(flood: FloodAlongRiver) -> str | None:
         return None
     levels = np.interp(course.along, course.along[wet], flood.levels[wet])
     depths = levels - graded(course.bed)  # a pool in the bed is no pond
-    span = len(course) // STRETCHES + 1
+    span = max(len(course) // 100, 4)
     falls = np.r_[levels[:-span] - levels[span:], np.full(span, np.inf)]
     usual = max(np.ptp(np.percentile(course.bed, [5, 95])), np.ptp(levels)) * span / len(course)
     is_flat = np.convolve(falls < POND_SLOPE * usual, np.ones(span + 1))[: len(course)] > 0
     flowing_depth = np.percentile(depths[wet], 15)
     ponded = is_flat & (depths > 1.5 * flowing_depth + 1) & flood.on_land
-    if ponded.mean() > MOST_PONDED:
-        pond = _longest(ponded)
+    deepest = int(np.argmax(depths * ponded))
+    if ponded.mean() > MOST_PONDED or (ponded[deepest] and depths[deepest] > 2 * flowing_depth + DEEP_POND):
+        runs, _ = ndimage.label(ponded)
+        pond = _longest(runs == runs[deepest])
         return (
             f"{ponded.mean():.0%} of the river stands as a pond, as {_between(flood, pond)}, where it is up to "
-            f"{depths[pond].max():.1f} m deep. Unless a real dam, narrows or tide holds it, the levels there are too "
-            'high. Check the blockages, and try "cut_blockages".'
+            f"{(levels - course.bed)[pond].max():.1f} m deep. Unless a real dam, narrows or tide holds it, the levels "
+            'there are too high. Check the blockages, and try "cut_blockages".'
         )
     return None
 

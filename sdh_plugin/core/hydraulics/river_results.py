@@ -14,24 +14,14 @@ from ..terrain.raster import Raster
 from .boundary_lines import BoundaryLines, write_lines
 
 RIVER_FILES = (
-    *("inflows.geojson", "outflows.geojson", "river.geojson", "profile.csv"),
-    *("blockages.geojson", "cuts.geojson", "tributaries.geojson", "tributary_*.csv"),
+    *("inflows.geojson", "outflows.geojson", "river_course.geojson", "profile.csv"),
+    *("blockages.geojson", "cuts.geojson", "tributary_inflows.geojson", "hydrographs_tributary_*.csv"),
 )
 
 
-def write_river(lines: BoundaryLines, tributaries: int, folder: Path) -> dict[str, Any]:
-    """Write the layers, and return their figures for the summary. The last so many inflows are `tributaries`."""
-    reach = lines.reach
-    dtm = reach.scout.dtm
-    inflows = lines.settings.inflows
-    own = len(inflows) - tributaries
-    write_lines(folder / "inflows.geojson", dtm, inflows[:own])
-    write_lines(folder / "outflows.geojson", dtm, lines.settings.outflows)
-    if tributaries:
-        write_lines(folder / "tributaries.geojson", dtm, inflows[own:])
-    length = round(reach.course.length, 1)
-    centre_line = "LineString", reach.course.line.round(3).tolist(), {"length_m": length}
-    write_features(folder / "river.geojson", dtm.crs, [centre_line])
+def write_blockages(lines: BoundaryLines, folder: Path) -> list[dict[str, Any]]:
+    """Write any blockages and cuts, and return the blockages for the summary."""
+    dtm = lines.reach.scout.dtm
     scale = dtm.frame.in_metres(np.ones(2))
     points = []
     listed = []
@@ -44,7 +34,23 @@ def write_river(lines: BoundaryLines, tributaries: int, folder: Path) -> dict[st
     if lines.cuts:
         cuts = [("Polygon", cut.polygon, {"level_m": cut.level_m}) for cut in lines.cuts]
         write_features(folder / "cuts.geojson", dtm.crs, cuts)
-    return {"river_length_m": length, "blockages": listed}
+    return listed
+
+
+def write_river(lines: BoundaryLines, tributaries: int, folder: Path) -> dict[str, Any]:
+    """Write the layers, and return their figures for the summary. The last so many inflows are `tributaries`."""
+    reach = lines.reach
+    dtm = reach.scout.dtm
+    inflows = lines.settings.inflows
+    own = len(inflows) - tributaries
+    write_lines(folder / "inflows.geojson", dtm, inflows[:own])
+    write_lines(folder / "outflows.geojson", dtm, lines.settings.outflows)
+    if tributaries:
+        write_lines(folder / "tributary_inflows.geojson", dtm, inflows[own:])
+    length = round(reach.course.length, 1)
+    centre_line = "LineString", reach.course.line.round(3).tolist(), {"length_m": length}
+    write_features(folder / "river_course.geojson", dtm.crs, [centre_line])
+    return {"river_length_m": length, "blockages": write_blockages(lines, folder)}
 
 
 def levels_along(lines: BoundaryLines, level_raster: Path) -> np.ndarray:

@@ -21,6 +21,7 @@ from ..terrain.dtm import Dtm
 from .river_choice import SHORTEST, distances_to
 
 MOST_LISTED = 5
+ROUNDS = 3
 FROM_SHORE = 3  # nodes
 
 
@@ -71,13 +72,21 @@ def survey_bed(settings: ReachSettings, scout: Scout, course: Course, name: str,
             'levels above it are too high. Set "cut_blockages" to open them, or draw the structure.'
         )
         return BedSurvey(course, blockages, [])
-    cuts = cuts_for(scout.dtm, course, blockages, channel)
-    opened = scout.dtm.with_more_edits(cuts)
-    bed = opened.values_at(course.points)
-    course = Course(course.points, np.where(np.isnan(bed), course.bed, bed))
+    cuts: list[TerrainEdit] = []
+    opened = scout.dtm
+    left = blockages
+    for _ in range(ROUNDS):  # with the largest gone, the bed can show others
+        more = cuts_for(opened, course, left, channel)
+        cuts += more
+        opened = opened.with_more_edits(more)
+        bed = opened.values_at(course.points)
+        course = Course(course.points, np.where(np.isnan(bed), course.bed, bed))
+        if not (left := blockages_of(opened, course)):
+            break
     feedback.warn(f"{text} They are opened by the edits in cuts.geojson. Check that none is a real dam or weir.")
-    if left := blockages_of(opened, course):
-        feedback.warn(f"After the cuts, {name} still has {_counted(left)}: {_listed(left)}. Breaklines are not cut.")
+    if left:
+        cause = ' No cut goes through "breaklines".' if settings.breaklines else ""
+        feedback.warn(f"After the cuts, {name} still has {_counted(left)}: {_listed(left)}.{cause}")
     return BedSurvey(course, blockages, cuts)
 
 

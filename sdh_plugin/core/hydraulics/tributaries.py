@@ -24,7 +24,6 @@ from ..settings.features import Inflow
 from ..settings.floodmap import FloodMap
 from ..settings.tributaries import Tributary
 from .boundary_lines import BoundaryLines, as_parts
-from .inner_inflows import compass_point
 from .river_choice import SHORTEST, checked_point
 from .river_terrain import survey_bed
 
@@ -80,7 +79,7 @@ def with_tributaries(
         key = f'"tributaries" number {number}'
         course, joins = _course_to_main(lines.reach, checked_point(scout, key, tributary.point), key)
         waves = _waves_of(settings, tributary, lines, main, own)
-        path = folder / f"tributary_{number}.csv"
+        path = folder / f"hydrographs_tributary_{number}.csv"
         write_waves(_lagged(waves, tributary.lag_h, main), path)
         if joins > SHORTEST:
             survey = survey_bed(settings, scout, course[: joins + 1], "its course", own)
@@ -94,13 +93,14 @@ def with_tributaries(
             )
         others = [lines.reach.course] if joins > SHORTEST else []
         crossing = Reach(scout, course[: max(joins, SHORTEST) + 1], max(waves.peaks.values()), others).inflow
-        inflow = Inflow(as_parts(crossing.line), name, path, flows_to=compass_point(crossing.direction))
-        lines = replace(lines, settings=replace(lines.settings, inflows=(*lines.settings.inflows, inflow)))
+        inflow = Inflow(as_parts(crossing.line), name, path)
+        with_inflow = replace(lines.settings, inflows=(*lines.settings.inflows, inflow))
+        lines = replace(lines, settings=with_inflow, joining={**lines.joining, inflow.line: crossing.direction})
         peaks = ", ".join(f"{peak:,.4g}" for peak in waves.peaks.values())
+        when = f"{abs(tributary.lag_h):g} h {'before' if tributary.lag_h < 0 else 'after'}"
         own.info(
             f"It enters at {geometry.place(course.points[0])}, {course.along[joins] / 1000:.2f} km above the river. "
-            f"Its peaks of {peaks} m³/s come {abs(tributary.lag_h):g} h {'before' if tributary.lag_h < 0 else 'after'} the "
-            "main river's."
+            f"Its peaks of {peaks} m³/s come {when} the main river's."
         )
     return lines
 

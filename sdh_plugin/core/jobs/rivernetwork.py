@@ -24,6 +24,7 @@ from ..settings.floodmap import RiverNetwork
 from ..terrain.dtm import Dtm
 
 RESULTS = ("max_depth_T*.tif", "sites.geojson")
+KIND_LENGTH = 44  # characters of a warning, without its numbers, that tell its kind
 MOST_WARNINGS = 25
 LARGE_STEP = 0.25  # metres
 SIMILAR_AREAS = 2  # the largest over the smallest
@@ -89,7 +90,7 @@ def _own_part(strip: Strip) -> np.ndarray:
 
 
 def _warn_of_reaches(statuses: Sequence[RunStatus], feedback: Feedback) -> None:
-    """Warn of the failures, and of each kind of warning once. Warnings are of one kind if only their numbers differ."""
+    """Warn of the failures, and of each kind of warning once. Warnings of one kind begin alike, but for numbers."""
     if failed := [status for status in statuses if status.state == "failed"]:
         feedback.warn(
             f"{len(failed):,} of {len(statuses):,} reaches failed, and are blank on the maps although they may flood. "
@@ -98,7 +99,7 @@ def _warn_of_reaches(statuses: Sequence[RunStatus], feedback: Feedback) -> None:
     kinds: dict[str, dict[str, str]] = {}
     for status in statuses:
         for text in status.messages[status.state == "failed" :]:
-            kinds.setdefault(re.sub(r"[-+]?\d[\d.,e+-]*", "", text), {})[status.name] = text
+            kinds.setdefault(re.sub(r"[-+]?\d[\d.,e+-]*", "", text)[:KIND_LENGTH], {})[status.name] = text
     for texts in sorted(kinds.values(), key=len, reverse=True)[:MOST_WARNINGS]:
         name, text = next(iter(texts.items()))
         feedback.warn(f"At {len(texts):,} reach{'es' * (len(texts) > 1)}, such as {name}: {text}")

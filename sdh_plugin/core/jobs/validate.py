@@ -18,6 +18,7 @@ from ..hydraulics.boundary_lines import write_lines
 from ..hydraulics.flood_model import whole_span
 from ..hydraulics.gridding import grid_figures
 from ..hydraulics.limb_skipping import Span
+from ..hydraulics.river_results import write_blockages
 from ..hydrology.frequency.analysis import choose
 from ..hydrology.frequency.floods import independent_peaks
 from ..hydrology.frequency.models import fit_models
@@ -37,7 +38,7 @@ from ..runtime.outcome import Folders, Outcome
 from ..settings.floodmap import Validate
 from ..solver.model import TimeSeries
 
-RESULTS = ("comparison.csv", "routed_floods.csv", *HYDROGRAPH_FILES)
+RESULTS = ("comparison.csv", "routed_floods.csv", "blockages.geojson", "cuts.geojson", *HYDROGRAPH_FILES)
 
 
 def significant_floods(design: Design, share: float) -> list[tuple[int, float]]:
@@ -175,6 +176,7 @@ def run(settings: Validate, folders: Folders, feedback: Feedback) -> Outcome:
     write_csv(folders.staging / "routed_floods.csv", ["run", "year", "state", "inflow_m3s", *lines, "message"], rows)
     write_lines(folders.staging / "inflows.geojson", model.site.dtm, model.boundaries.settings.inflows)
     write_lines(folders.staging / "outflows.geojson", model.site.dtm, model.boundaries.settings.outflows)
+    write_blockages(model.boundaries, folders.staging)
 
     outcome = Outcome(Page("Design hydrographs against history"), write_design(design, folders.staging))
     for comparison in comparisons:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..geo import geometry
+from .accumulation import DrainageTree
 from .course import Course
 from .descent import Descent
 from .direction import fall_of
@@ -16,6 +17,9 @@ from .upstream import lowest_way_up, way_up
 from .ways import WayDown, course_between, up_to_edge, way_down, way_on
 
 VALLEY_SCALE = 500.0  # metres, over which a valley's axis is taken
+HILLSIDE = 0.12  # a slope
+STREAM_AREA = 5e5  # m2; what drains this much is a stream, even if the pixels show no banks
+LONGEST_GULLY = 1000.0  # metres
 MOST_WINDOWS = 200
 DRAWING_ERROR = 12.0  # metres by which a drawn centre line may miss the channel, or else three pixels
 
@@ -36,11 +40,39 @@ def _from_nearest(descent: Descent, way: WayDown, point: np.ndarray) -> WayDown:
     return WayDown(whole[nearest:], True) if distance < 0.9 * away else way
 
 
+def _foot_of_hillside(view: Overview, course: Course) -> int:
+    """Return the index at which a course that starts down a steep slope gets to gentler ground, or else 0."""
+    reach = max(5 * view.size, 50.0)
+    ahead = course.index_at(course.along + reach)
+    is_gentle = course.bed - course.bed[ahead] < HILLSIDE / 2 * (course.along[ahead] - course.along)
+    foot = int(is_gentle.argmax())
+    is_steep = course.bed[0] - course.bed[foot] > HILLSIDE * max(course.along[foot], reach)
+    return foot if is_steep and course.along[foot] < LONGEST_GULLY else 0
+
+
+def _drained_area(descent: Descent, course: Course) -> float:
+    """Return the largest area in m2 that drains through the nodes round a course's start."""
+    view = descent.view
+    drained = DrainageTree(descent.drainage_to(view.node(course.points[-1:]))).drained
+    around = view.node(course.points[0] + view.size * np.mgrid[-2:3, -2:3].reshape(2, -1).T)
+    return float(drained[around].max() * np.prod(view.spacing))
+
+
 def _snapped(descent: Descent, point: np.ndarray) -> WayDown:
     """Return the way down from the channel that a click means."""
+    way = way_down(descent, lowest_nearby(descent.view, point))
+    foot = _foot_of_hillside(descent.view, way.course)
+    if (is_in_channel(descent.view, way.course) and not foot) or _drained_area(descent, way.course) > STREAM_AREA:
+        return way
+    if foot:
+        below = way._replace(course=way.course[foot:])
+        return _from_nearest(descent, _in_channel(descent, below, below.course.points[0]), point)
+    return _in_channel(descent, way, point)
+
+
+def _in_channel(descent: Descent, way: WayDown, point: np.ndarray) -> WayDown:
+    """Return the way down from a point if that is a channel, or else the way from the channel across the valley."""
     view = descent.view
-    clicked = lowest_nearby(view, point)
-    way = way_down(descent, clicked)
     if is_in_channel(view, way.course):
         return way
     scale = max(30 * view.size, VALLEY_SCALE)
@@ -50,7 +82,7 @@ def _snapped(descent: Descent, point: np.ndarray) -> WayDown:
     fall = np.median(valley.bed[last // 4 : last // 2 + 1]) - np.median(valley.bed[3 * last // 4 : last + 1])
     slope = abs(fall) / max(valley.along[last] / 2, 1)
     channel = channel_across(view, point, axis / max(np.hypot(*axis), 1e-9), slope)
-    is_elsewhere = np.hypot(*(view.points(np.array(channel)) - view.points(np.array(clicked)))) > 2 * view.size
+    is_elsewhere = np.hypot(*(view.points(np.array(channel)) - way.course.points[0])) > 2 * view.size
     return _from_nearest(descent, way_down(descent, channel), point) if is_elsewhere else way
 
 

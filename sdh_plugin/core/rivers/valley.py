@@ -169,9 +169,15 @@ class Valley:
             nearest = nearest - len(course)
         return found
 
+    @property
+    def pond_depth(self) -> float:
+        """The metres of water that blockages hold on the most deeply ponded tenth of the river."""
+        course = self.reach.course
+        return max(float(np.percentile(_ponded(course) - course.bed, 90)), 0.0)
+
     def flood(self) -> tuple[float, float]:
-        """Return a guess at the area (m2) that the flood covers, and at its volume (m3)."""
+        """Return a guess at the area (m2) that the flood covers, and at its volume (m3) above any ponds."""
         wet = self._below(self.reach.depth) & self.view.terrain
-        depths = np.maximum(self._floor + self.reach.depth - self.view.ground, 0)[wet]
+        depths = np.clip(self._floor + self.reach.depth - self.view.ground, 0, self.reach.depth)[wet]
         node = float(np.prod(self.view.spacing))
         return node * len(depths), node * float(depths.sum())

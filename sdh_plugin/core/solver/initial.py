@@ -93,10 +93,12 @@ def _block_means(change: np.ndarray, depth: np.ndarray) -> np.ndarray:
     return change.reshape(-1, CELLS).sum(axis=1) / wet
 
 
-def settle(solver: Solver, time: float, on_look: Callable[[float], None], longest: float = np.inf) -> Settled:
+def settle(
+    solver: Solver, time: float, on_look: Callable[[float], None], longest: float = np.inf, ponded: float = 0.0
+) -> Settled:
     """Run with the boundaries held at their values of a time until the flow is steady, for `longest` seconds at most.
 
-    `on_look` is told a rough share of the way gone.
+    `on_look` is told a rough share of the way gone. `ponded` are the m3 that lie still, and delay no flood.
     """
     model = solver.model
     grid = solver.model.grid
@@ -121,9 +123,9 @@ def settle(solver: Solver, time: float, on_look: Callable[[float], None], longes
         passed = solver.boundary_volumes()[0]
         flow = max(entered / span, 1e-12)
         imbalance = float(rise @ areas) / span / flow if entered > 0 else 0.0
-        response = (
-            grid.volume(depth) / flow if inflow_at(model, time) > 0 else min(grid.volume(depth) / flow, LOOKS * span)
-        )
+        response = max(grid.volume(depth) - ponded, 0) / flow
+        if inflow_at(model, time) <= 0:
+            response = min(response, LOOKS * span)
         drift = np.abs(_block_means(depth - before, depth)).max()
         calm_looks = calm_looks + 1 if drift < CALM and (abs(imbalance) < BALANCED or drift < CALM / 100) else 0
         on_look(float(np.clip(np.log(max(abs(imbalance), BALANCED)) / np.log(BALANCED), 0, 1)))

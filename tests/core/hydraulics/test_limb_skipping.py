@@ -8,10 +8,12 @@ import pytest
 from scipy import optimize
 
 from sdh_plugin.core.hydraulics.peak_times import first_and_last_peak, warn_of_missed_peaks
+from sdh_plugin.core.hydraulics.ponds import pond_depths
 from sdh_plugin.core.runtime.feedback import Feedback
 from sdh_plugin.core.solver.columns import Kind
 from sdh_plugin.core.solver.model import LinkedLine, Model
-from validation.kit import ROOT, pixel_centres, run, write_raster, write_table
+from validation.kit import ROOT, Basin, pixel_centres, run, write_raster, write_table
+from validation.valleys import straight_valley
 
 CASE = ROOT / "tests" / "cases" / "late_tributary_skipped"
 HOUR = 3600
@@ -93,3 +95,14 @@ def test_skipping_keeps_the_depths_of_a_lagged_tributary_and_of_slow_storage(tmp
     np.testing.assert_allclose(*depths, atol=0.02)
     assert (np.median(depths[0][polder]) > 0.5) == culvert
     assert culvert or skipped.summary["cell_steps"] < whole.summary["cell_steps"] / 2
+
+
+def test_the_ponds_on_a_rivers_way_start_full_and_a_hollow_beside_it_dry(tmp_path):
+    z, x, y = straight_valley()
+    hollow = (np.abs(x - 900) < 30) & (np.abs(y - 200) < 10)
+    z = np.where(np.abs(x - 600) < 10, np.maximum(z, 100), z) - 3 * hollow
+    lines = {"inflows": [{"line": [[0, 130], [0, 170]], "discharge": 5}], "outflows": [[[1200, 0], [1200, 300]]]}
+    model = Basin(tmp_path, z, 10, **lines).solver.model
+    cells = model.grid.locate(np.stack([x, y], axis=-1))
+    expected = np.where(x < 600, np.maximum(100 - z, 0), 0)
+    np.testing.assert_allclose(pond_depths(model, 0)[cells], expected, atol=1e-3)

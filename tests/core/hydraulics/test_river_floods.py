@@ -89,6 +89,12 @@ def test_a_river_that_ends_inside_the_terrain_keeps_its_normal_depth_to_there(tm
     assert result.summary["warnings"] == []
 
 
+def test_an_outflow_with_a_level_below_the_bed_is_a_free_outfall(tmp_path):
+    result = flood(tmp_path, Z, outflows=[{"line": [[1200, 0], [1200, 300]], "level": 90}])
+    critical = ((60 / 40) ** 2 / 9.81) ** (1 / 3)
+    assert critical <= depths_along(result).iloc[-1] < (critical + normal_depth(60)) / 2
+
+
 def test_a_river_that_is_run_backwards_fails_a_check(tmp_path):
     result = flood(tmp_path, straight_valley(slope=0.0005)[0], point=[1150, 150], end_point=[5, 150], cell_size_m=20)
     assert any("running backwards" in failure for failure in result.summary["failed_checks"])
@@ -137,14 +143,16 @@ def test_a_tributary_adds_its_own_flood_after_its_lag(tmp_path, lag):
     assert flows["outflow river"]["peak_m3s"] == pytest.approx(entering.max(), rel=0.06)
     assert np.isfinite(result.raster("max_depth_T100")[8:40, 79:81]).all()
     assert result.summary["warnings"] == []
-    assert len(layer(result, "inflows")) == len(layer(result, "tributaries")) == 1
+    assert len(layer(result, "inflows")) == len(layer(result, "tributary_inflows")) == 1
 
 
 def test_a_tributary_takes_its_own_record_or_the_main_rivers_floods_scaled_to_its_area(tmp_path, record):
     tributaries = [{"point": [805, 740], "site_area_km2": 10}, {"point": [1200, 400], "record": record}]
     keys = {"peaks_m3s": None, "theta_h": None, "record": record, "area_km2": 160, "return_periods": [2]}
     result = flood(tmp_path, with_tributary(), point=[40, 400], tributaries=tributaries, cell_size_m=20, **keys)
-    peaks = [pd.read_csv(result.folder / f"tributary_{number}.csv").discharge_m3s.max() for number in (1, 2)]
+    peaks = [
+        pd.read_csv(result.folder / f"hydrographs_tributary_{number}.csv").discharge_m3s.max() for number in (1, 2)
+    ]
     assert np.divide(peaks, result.summary["peaks_m3s"]["2"]) == pytest.approx([(10 / 160) ** 0.75, 1], rel=1e-3)
 
 

@@ -15,7 +15,7 @@ from sdh_plugin.core.rivers.scout import Scout
 from sdh_plugin.core.terrain import synthetic
 from sdh_plugin.core.terrain.dtm import Dtm
 from validation.kit import pixel_centres, write_raster
-from validation.valleys import random_valley
+from validation.valleys import random_valley, straight_valley
 
 
 def scout_of(folder, z, pixel):
@@ -116,6 +116,15 @@ def test_upstream_the_main_stem_is_taken_as_pyflwdir_takes_it(data):
     ):
         above = finder.river_above(own, finder.river_from(own, np.array(click)).course, 2500)
         assert above.nearest(np.array(upstream))[1] < 100
+
+
+def test_a_click_in_a_gully_on_the_hillside_means_the_river_below(tmp_path):
+    z, x, y = straight_valley(1200, 900)
+    gully = np.maximum(4 - np.abs(x - 405) / 8, 0) * np.clip((y - 530) / 50, 0, 1)
+    course, is_sure = finder.river_from(scout_of(tmp_path, z - gully, 10), np.array([405, 750]))
+    assert is_sure and course.points[-1, 0] > 1150
+    assert course.points[0] == pytest.approx([405, 450], abs=60)
+    assert np.abs(course.points[:, 1] - 450).max() < 20
 
 
 def test_a_drainage_tree_counts_what_drains_through_each_node():
