@@ -25,7 +25,7 @@ def _preview(dtm: Path, x: float, y: float) -> list[object]:
 
 def previews(folder: Path) -> list[Check]:
     """The slowest of the listed clicks on each DTM, as a whole process, beside one that only loads the libraries."""
-    libraries = timed([sys.executable, "-c", "import rasterio, pandas, scipy.ndimage, scipy.sparse.csgraph"]).seconds
+    libraries = timed([sys.executable, "-c", "import rasterio, scipy.ndimage, scipy.sparse.csgraph"]).seconds
     checks = [Check("Python", "loads the libraries (s)", libraries)]
     for name, clicks in pd.read_csv(DATA.parent / "cases" / "clicks.csv").groupby("dtm"):
         slowest = max(timed(_preview(DATA / name, x, y)).seconds for x, y in zip(clicks.x, clicks.y))

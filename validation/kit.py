@@ -17,9 +17,10 @@ from rasterio.transform import Affine
 
 from sdh_plugin.core.grid.grid import Grid, sample_terrain
 from sdh_plugin.core.grid.refine import Refinement, build_layout
-from sdh_plugin.core.hydraulics.site import Drain, Feed, Site, lines_to_refine, named
+from sdh_plugin.core.hydraulics.site import Drain, Feed, Site, lines_to_refine
 from sdh_plugin.core.runtime.feedback import Feedback
 from sdh_plugin.core.runtime.runner import run_job
+from sdh_plugin.core.settings.features import named
 from sdh_plugin.core.settings.hydraulics import Simulate
 from sdh_plugin.core.settings.jobfile import parse_job
 from sdh_plugin.core.solver.devices import build_program, choose_device

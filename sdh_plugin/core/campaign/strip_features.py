@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..geo import geometry
-from ..hydraulics.site import named
 from ..rivers.corridor import window_of
 from ..rivers.network import Strip
 from ..runtime.feedback import Feedback
 from ..settings.declare import Features
-from ..settings.features import Parts
+from ..settings.features import Parts, named
 from ..settings.floodmap import RiverNetwork
 from ..settings.hydraulics import Hydraulics
 from ..terrain.dtm import Dtm

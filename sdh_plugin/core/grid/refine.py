@@ -63,6 +63,8 @@ def _survey(layout: Layout, dtm: Dtm, rule: Refinement, shape: tuple[int, int]) 
     misplaced = np.zeros(means.shape, np.float32)
     for run, patch in patches(layout, dtm):
         z = dtm.read(patch.window)
+        if np.isnan(z).all():
+            continue
         mean, cover = patch.mean_and_cover(z)
         found = cover > 0 if level else cover >= LEAST_COVER
         present[run.row, run.column : run.column + run.length] = as_blocks(found).any(axis=(1, 2))

@@ -21,13 +21,12 @@ from ..rivers.valley import Valley
 from ..runtime.errors import InputError
 from ..runtime.feedback import Feedback
 from ..settings.declare import plain
-from ..settings.features import Inflow, NamedLine, Outflow, Parts, TerrainEdit
+from ..settings.features import Inflow, NamedLine, Outflow, Parts, TerrainEdit, named
 from ..settings.floodmap import ReachSettings
 from ..terrain.dtm import Dtm
 from .inner_inflows import compass_point
 from .river_choice import choose_river, distances_to
 from .river_terrain import survey_bed, up_to_open_water, warn_of_gaps
-from .site import named
 
 RIVER = "river"
 

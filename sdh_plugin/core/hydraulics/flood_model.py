@@ -15,6 +15,7 @@ from ..hydrology.hydrograph.design import Waves
 from ..records.tables import read_discharges
 from ..rivers.valley import Valley
 from ..runtime.feedback import Feedback
+from ..settings.features import named
 from ..solver.columns import GRAVITY
 from ..solver.devices import build_program
 from ..solver.engine import Solver
@@ -26,7 +27,7 @@ from .gridding import default_cell_size, lay_out
 from .limb_skipping import LimbSkipper, Span
 from .series import round_interval, warn_of_short_series
 from .simulation import Simulation
-from .site import Drain, Feed, Site, lines_to_refine, named
+from .site import Drain, Feed, Site, lines_to_refine
 
 RESPONSES_ROUTED = 12  # about how many response times a run takes when its limbs are skipped
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..hydrology.gauged import design_from
 from ..runtime.errors import InputError
 from ..runtime.feedback import Feedback
 from ..runtime.metric_view import in_metres
@@ -22,6 +21,8 @@ NOMINAL_DISCHARGE = 100.0  # m3/s; only the lines' lengths depend on it
 def _largest_peak(settings: FloodMap) -> float | None:
     if not settings.record:
         return None
+    from ..hydrology.gauged import design_from  # it takes a second to load
+
     try:
         return float(max(design_from(settings, Feedback()).waves.peaks.values()))
     except InputError:

@@ -18,7 +18,7 @@ from ..records.tables import read_discharges
 from ..runtime import memory_limits
 from ..runtime.errors import InputError
 from ..runtime.feedback import Feedback
-from ..settings.features import Inflow
+from ..settings.features import Inflow, named
 from ..settings.hydraulics import Simulate
 from ..solver import packing
 from ..solver.checkpoint import Checkpoint
@@ -28,7 +28,7 @@ from ..terrain.opening import open_dtm
 from .fingerprint import SCHEME_VERSION, Fingerprint, fingerprint, format_1_digest, terrain_digest
 from .gridding import default_cell_size, lay_out
 from .series import warn_of_held_ends
-from .site import Drain, Feed, Site, lines_to_refine, named
+from .site import Drain, Feed, Site, lines_to_refine
 
 TYPICAL_SIGNAL = 15.0  # m/s
 TYPICAL_WET_SHARE = 0.3

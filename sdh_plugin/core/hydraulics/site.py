@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..runtime.errors import InputError
 from ..runtime.feedback import Feedback
 from ..runtime.text import is_legacy
 from ..settings import features
+from ..settings.features import named
 from ..settings.hydraulics import Hydraulics
 from ..solver import boundaries, structures
 from ..solver.columns import Kind
@@ -24,16 +25,6 @@ from ..solver.model import LinkedLine, Model, TimeSeries
 from ..terrain.dtm import Dtm
 from ..terrain.overlay import Roughness
 from .inner_inflows import Entry, entry_of
-
-L = TypeVar("L", bound=features.NamedLine)
-
-
-def named(kind: str, items: Sequence[L]) -> Iterator[tuple[str, L]]:
-    """Yield each item with the name that messages and results use for it."""
-    names = [item.name for item in items]
-    for number, item in enumerate(items, 1):
-        unique = item.name and names.count(item.name) == 1
-        yield f"{kind} {item.name}" if unique else f"{kind} {number}{f' ({item.name})' if item.name else ''}", item
 
 
 def lines_to_refine(settings: Hydraulics) -> list[features.Parts]:

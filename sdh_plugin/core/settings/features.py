@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from .declare import Settings, setting
 from .kinds import Choice, File, Geometry, Number, NumberOrFile, Text, WrongValueError
@@ -29,6 +30,17 @@ class NamedLine(Settings):
 
     line: Parts = setting(Geometry("line"), "Line", "The vertices of the line.", required=True)
     name: str | None = setting(Text(), "Name", "A name for it in messages and results. Without it, it is numbered.")
+
+
+L = TypeVar("L", bound=NamedLine)
+
+
+def named(kind: str, items: Sequence[L]) -> Iterator[tuple[str, L]]:
+    """Yield each item with the name that messages and results use for it."""
+    names = [item.name for item in items]
+    for number, item in enumerate(items, 1):
+        unique = item.name and names.count(item.name) == 1
+        yield f"{kind} {item.name}" if unique else f"{kind} {number}{f' ({item.name})' if item.name else ''}", item
 
 
 @dataclass(frozen=True)
