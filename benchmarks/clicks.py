@@ -16,7 +16,7 @@ from validation.kit import DATA, Check
 from .processes import ours, timed
 
 SIDE = 20_000  # pixels of 1 m
-BAND = 500  # rows that are written at once
+BAND = 256  # rows that are written at once
 
 
 def _preview(dtm: Path, x: float, y: float) -> list[object]:
@@ -43,18 +43,20 @@ def _write_region(path: Path) -> None:
     x = np.arange(SIDE, dtype=np.float32) + 0.5
     with rasterio.open(path, "w", driver="GTiff", count=1, dtype="float32", tiled=True, bigtiff="yes", **place) as file:
         for top in range(0, SIDE, BAND):
-            y = SIDE - np.arange(top, top + BAND, dtype=np.float32)[:, None] - 0.5
+            bottom = min(top + BAND, SIDE)
+            y = SIDE - np.arange(top, bottom, dtype=np.float32)[:, None] - 0.5
             away = np.abs(y - _river_y(x)) / np.hypot(1, 0.8 + 0.6 * np.cos(x / 500))
             hills = np.clip((away - 150) / 12, 0, 90) * (1 + 0.2 * np.sin(x / 310) * np.cos(y / 270))
             z = 300 - 0.002 * (0.78 * x + 0.62 * y) + np.clip((away - 8) / 2, 0, 2.5) + hills
-            file.write(z.astype(np.float32), 1, window=((top, top + BAND), (0, SIDE)))
+            file.write(z.astype(np.float32), 1, window=((top, bottom), (0, SIDE)))
 
 
 def regional_dtm(folder: Path) -> list[Check]:
-    """One click on 400 million pixels: the preview and the map of 28 km of river, beside reading the file once."""
+    """One click on 400 million pixels: the preview and the map of 26 km of river, beside reading the file once."""
     name = "A click on 400 million pixels"
     dtm = folder / "region.tif"
-    _write_region(dtm)
+    with rasterio.Env(GDAL_CACHEMAX=64 << 20):  # a child process's peak memory is at least its parent's
+        _write_region(dtm)
     started = time.perf_counter()
     with rasterio.Env(GDAL_CACHEMAX=64 << 20), rasterio.open(dtm) as file:
         for top in range(0, SIDE, 256):
@@ -63,7 +65,7 @@ def regional_dtm(folder: Path) -> list[Check]:
     click = [600.0, float(_river_y(np.array(600.0)))]
     preview = timed(_preview(dtm, *click))
     keys = {"dtm": str(dtm), "peaks_m3s": [150], "return_periods": [100], "theta_h": 3}
-    whole, result = ours(folder, "floodmap", point=click, **keys)
+    whole, result = ours(folder, "floodmap", point=click, cell_size_m=12, **keys)
     town = [10_000.0, float(_river_y(np.array(10_000.0)))]
     below = [11_000.0, float(_river_y(np.array(11_000.0)))]
     part, _ = ours(folder, "floodmap", point=town, upstream_m=1000, end_point=below, cell_size_m=6, **keys)
@@ -72,7 +74,7 @@ def regional_dtm(folder: Path) -> list[Check]:
         Check(name, "preview (s)", preview.seconds),
         Check(name, "preview: peak memory (MB)", preview.megabytes, most=2000),
         Check(name, "river found (km)", result.summary["river_length_m"] / 1000, least=25),
-        Check(name, "map of all of it (s)", whole.seconds),
+        Check(name, "map of all of it, on 12 m cells (s)", whole.seconds),
         Check(name, "map: peak memory (MB)", whole.megabytes, most=2000),
         Check(name, "map of 2.4 km round a town, on 6 m cells (s)", part.seconds),
     ]

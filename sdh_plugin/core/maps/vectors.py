@@ -11,12 +11,14 @@ import numpy as np
 import rasterio
 from rasterio.crs import CRS
 from rasterio.features import shapes
+from rasterio.io import MemoryFile
 
 from ..grid.grid import Grid
 from ..grid.layout import CELLS, SIDE
 from ..terrain.raster import Window
 
 Feature = tuple[str, Any, Mapping[str, Any]]  # a geometry's type, its coordinates, and the properties
+ROWS_AT_ONCE = 256
 UNKNOWN_CRS = 'LOCAL_CS["Unknown",UNIT["metre",1]]'  # without any CRS, GeoJSON is taken to be in degrees
 
 
@@ -50,13 +52,24 @@ def _area(ring: np.ndarray) -> float:
     return abs(float(x[:-1] @ y[1:] - x[1:] @ y[:-1])) / 2
 
 
+def _wet_mask(source: Any, window: Window | None, memory: MemoryFile) -> Any:
+    """Return an open, compressed raster of a window's wet pixels, since a large one would not fit in an array."""
+    window = window or Window(0, source.height, 0, source.width)
+    height, width = window.shape
+    place = {"width": width, "height": height, "transform": source.window_transform((window[:2], window[2:]))}
+    with memory.open(driver="GTiff", count=1, dtype="uint8", compress="packbits", **place) as wet:
+        for top in range(0, height, ROWS_AT_ONCE):
+            rows = top, min(top + ROWS_AT_ONCE, height)
+            band = source.read_masks(1, window=((window.top + rows[0], window.top + rows[1]), window[2:]))
+            wet.write(band, 1, window=(rows, (0, width)))
+    return memory.open()
+
+
 def write_outline(path: Path, depth_raster: Path, window: Window | None = None) -> None:
     """Write the wet pixels of a depth raster, which all lie in any `window` given, as polygons."""
-    with rasterio.open(depth_raster) as source:
-        part = (window[:2], window[2:]) if window else ((0, source.height), (0, source.width))
-        wet = source.read_masks(1, window=part)
+    with rasterio.open(depth_raster) as source, MemoryFile() as memory, _wet_mask(source, window, memory) as wet:
         features = []
-        for polygon, _ in shapes(wet, mask=wet.view(bool), transform=source.window_transform(part)):
+        for polygon, _ in shapes(rasterio.band(wet, 1), mask=rasterio.band(wet, 1), transform=wet.transform):
             rings = [np.round(ring, 4) for ring in polygon["coordinates"]]
             area = _area(rings[0]) - sum(map(_area, rings[1:]))
             features.append(("Polygon", [ring.tolist() for ring in rings], {"area_m2": round(area, 4)}))

@@ -13,6 +13,7 @@ from .overview import Overview, window_round
 
 NODES = 1.2e6  # in one overview
 COARSEST_NODE = 40.0  # metres; on coarser nodes, divides begin to open
+VIEWS_KEPT = 12
 MOST_PIXELS = 8  # along a node's side
 ROOM = 0.15  # of a window's side, within which the ways are bent by where the window ends
 
@@ -29,7 +30,7 @@ class Scout:
         self._descent: Descent | None = None
 
     def _read(self, window: Window) -> Overview:
-        self._views.append(Overview.of(self.dtm, window, NODES))
+        self._views = [*self._views[-VIEWS_KEPT:], Overview.of(self.dtm, window, NODES)]
         return self._views[-1]
 
     def view_at(self, point: np.ndarray) -> Overview:
