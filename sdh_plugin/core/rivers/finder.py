@@ -19,6 +19,7 @@ from .ways import WayDown, course_between, up_to_edge, way_down, way_on
 VALLEY_SCALE = 500.0  # metres, over which a valley's axis is taken
 HILLSIDE = 0.12  # a slope
 STREAM_AREA = 5e5  # m2; what drains this much is a stream, even if the pixels show no banks
+HIGHEST_PLAIN = 6.0  # metres above the bed
 LONGEST_GULLY = 1000.0  # metres
 MOST_WINDOWS = 200
 DRAWING_ERROR = 12.0  # metres by which a drawn centre line may miss the channel, or else three pixels
@@ -50,24 +51,30 @@ def _foot_of_hillside(view: Overview, course: Course) -> int:
     return foot if is_steep and course.along[foot] < LONGEST_GULLY else 0
 
 
-def _drained_area(descent: Descent, course: Course) -> float:
-    """Return the largest area in m2 that drains through the nodes round a course's start."""
+def _stream_beside(descent: Descent, course: Course) -> int | None:
+    """Return the node round a course's start that drains most, if that is enough for a stream."""
     view = descent.view
     drained = DrainageTree(descent.drainage_to(view.node(course.points[-1:]))).drained
     around = view.node(course.points[0] + view.size * np.mgrid[-2:3, -2:3].reshape(2, -1).T)
-    return float(drained[around].max() * np.prod(view.spacing))
+    largest = int(around[drained[around].argmax()])
+    return largest if drained[largest] * np.prod(view.spacing) > STREAM_AREA else None
 
 
 def _snapped(descent: Descent, point: np.ndarray) -> WayDown:
     """Return the way down from the channel that a click means."""
     way = way_down(descent, lowest_nearby(descent.view, point))
     foot = _foot_of_hillside(descent.view, way.course)
-    if (is_in_channel(descent.view, way.course) and not foot) or _drained_area(descent, way.course) > STREAM_AREA:
+    if is_in_channel(descent.view, way.course) and not foot:
         return way
     if foot:
         below = way._replace(course=way.course[foot:])
-        return _from_nearest(descent, _in_channel(descent, below, below.course.points[0]), point)
-    return _in_channel(descent, way, point)
+        river = _from_nearest(descent, _in_channel(descent, below, below.course.points[0]), point)
+    else:
+        river = _in_channel(descent, way, point)
+    # A flood plain gathers the hillsides' water too, but the click there means the river.
+    on_its_plain = way.course.bed[0] - river.course.bed[0] < HIGHEST_PLAIN
+    stream = None if on_its_plain else _stream_beside(descent, way.course)
+    return river if stream is None else way_down(descent, stream)
 
 
 def _in_channel(descent: Descent, way: WayDown, point: np.ndarray) -> WayDown:

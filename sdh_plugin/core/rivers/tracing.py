@@ -104,7 +104,7 @@ def _lowest_line(view: Overview, nodes: np.ndarray, beds: np.ndarray, radius: fl
 
 def _to_mid_stream(view: Overview, nodes: np.ndarray, edge: np.ndarray) -> np.ndarray:
     """Return a way that ends on the terrain's `edge` led on to the middle of the level bed there."""
-    level_bed, _ = ndimage.label(edge & (view.ground <= view.ground.flat[nodes[-1]] + LEVEL_BED), TOUCHING)
+    level_bed, _ = ndimage.label(edge & (np.abs(view.ground - view.ground.flat[nodes[-1]]) <= LEVEL_BED), TOUCHING)
     if not level_bed.flat[nodes[-1]] or level_bed.flat[nodes[0]] == level_bed.flat[nodes[-1]]:
         return nodes
     mouth = np.flatnonzero(level_bed == level_bed.flat[nodes[-1]])

@@ -90,6 +90,17 @@ def up_to_edge(view: Overview, course: Course) -> Course:
     return course[: meets + 2] if turn > SHARP_TURN else course
 
 
+def _on_from(descent: Descent, node: int, mouth: int, course: Course) -> Course:
+    """Return a course from a node to a mouth, or a longer one if the valley falls on past that mouth too."""
+    for further, _ in _other_mouths(descent, mouth, mouth, LOW_RIFFLE):
+        if descent.z.flat[further] > descent.z.flat[mouth] - LOW_RIFFLE:
+            continue
+        onward = course_between(descent, mouth, further)
+        if onward and fall_of(descent.view, onward) > 0 and not _retraces_a_fall(descent, onward, course):
+            return course_between(descent, node, further) or course
+    return course
+
+
 def way_down(descent: Descent, node: int) -> WayDown:
     """Follow the water from a node, and try each other way out against the one that it takes.
 
@@ -114,7 +125,7 @@ def way_down(descent: Descent, node: int) -> WayDown:
         if onward is None or other is None:
             continue
         if fall > 0 and not _retraces_a_fall(descent, onward, course):
-            return WayDown(other, True)
+            return WayDown(_on_from(descent, node, mouth, other), True)
         if not falls and onward.length > other.length + course.length / 2:
             if fall < 0 and (doubt_from is None or level < doubt_from + SAME_RIVER):
                 return WayDown(course, True)
