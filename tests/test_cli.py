@@ -19,6 +19,7 @@ def job_file(folder, **keys):
     return str(folder / "job.json")
 
 
+@pytest.mark.slow
 def test_the_job_as_run_repeats_the_run(tmp_path, record):
     assert main(["run", job_file(tmp_path, job="hydrographs", record=record), "--out", str(tmp_path / "à b")]) == 0
     assert main(["run", str(tmp_path / "à b" / "job.json"), "--out", str(tmp_path / "c")]) == 0

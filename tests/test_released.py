@@ -82,6 +82,7 @@ def test_a_regional_model_of_format_1_gives_its_floods(tmp_path):
     assert summary["peaks_m3s"]["100"] == pytest.approx(index_flood * growth)
 
 
+@pytest.mark.slow
 def test_a_kept_run_of_format_1_is_done_again_and_the_log_says_why(tmp_path, capsys):
     """Its digest has no version of the scheme, so it cannot show that the run still holds."""
     result = run_in_place(SECOND / "network", tmp_path)

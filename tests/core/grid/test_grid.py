@@ -97,6 +97,7 @@ def test_a_saved_grid_gives_the_run_that_its_settings_give(tmp_path):
     assert saved.summary["cells"] == built.summary["cells"]
 
 
+@pytest.mark.slow
 def test_thin_levee(tmp_path):
     assert [check for check in terrain.thin_levee(tmp_path) if not check.passed] == []
 
@@ -109,6 +110,7 @@ def test_a_levee_at_any_angle_holds_on_any_cell(tmp_path, degrees, size):
     assert np.mean(np.abs(depth[sides < 0] - 1.95) < 0.01) > 0.99
 
 
+@pytest.mark.slow
 def test_a_levee_holds_across_changes_of_level(tmp_path):
     z, sides = terrain.levee_terrain(30, 512)
     corner = [[250, 250], [260, 250], [260, 260]]

@@ -123,6 +123,7 @@ def test_a_series_of_the_jobs_own_feeds_the_bare_inflow_and_sets_the_duration(tm
     assert result.summary["volumes_m3"]["entered"] == pytest.approx(1800 + 2 * 720, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_roughness_from_rasters_land_cover_and_zones_in_any_crs(tmp_path, river):
     x, _ = pixel_centres(400, 40)
     place = np.array([500_000, 5_000_000])

@@ -93,6 +93,7 @@ def test_a_mixed_region_is_called_heterogeneous(tmp_path):
     assert "definitely heterogeneous" in " ".join(summary["warnings"])
 
 
+@pytest.mark.slow
 def test_records_give_theta_and_the_regression_of_volume_on_peak(record, tmp_path):
     """Floods of one shape have volumes in proportion to their peaks, at every gauge."""
     table = pd.read_csv(record)

@@ -143,6 +143,7 @@ def test_water_at_a_closed_edge_is_a_warning(tmp_path, earlier):
 
 
 @posix
+@pytest.mark.slow
 def test_a_job_too_large_for_the_memory_is_refused_with_a_size_that_is_then_taken(tmp_path, monkeypatch):
     dtm = write_raster(tmp_path / "wide.tif", np.zeros((64, 64)), 100)
     (tmp_path / "job.json").write_text(json.dumps({"format": 1, "job": "buildgrid", "dtm": dtm, "cell_size_m": 0.5}))
@@ -159,6 +160,7 @@ def test_a_job_too_large_for_the_memory_is_refused_with_a_size_that_is_then_take
     assert 2**23 < 300 * run(tmp_path, "buildgrid", **keys, cell_size_m=size).summary["cells"] < 2**24
 
 
+@pytest.mark.slow
 def test_a_job_too_large_for_the_device_is_refused(tmp_path):
     if "Portable Computing Language" not in choose_device().platform.name:
         pytest.skip("only PoCL can be given less memory")

@@ -48,6 +48,7 @@ def test_packages_that_are_missing_too_old_or_crash_are_named(tmp_path, private)
         assert words in done.stdout
 
 
+@pytest.mark.slow
 def test_a_failed_install_changes_nothing(tmp_path, private):
     (private / "kept.py").touch()
     done, summary = check(tmp_path, install=True, PIP_NO_INDEX="1", PIP_FIND_LINKS=str(tmp_path))
