@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import cm
 from matplotlib.figure import Figure
 
 from ..rivers.blockages import Blockage
@@ -18,7 +18,7 @@ def long_profile(course: Course, levels: Mapping[float, np.ndarray], blockages: 
     """Plot the bed, each return period's highest level, and the blockages."""
     figure, axes = canvas(right=0.83)
     km = course.along / 1000
-    shades = colormaps["Blues"](np.linspace(1, 0.45, len(levels)))
+    shades = cm.Blues(np.linspace(1, 0.45, len(levels)))
     for (period, level), shade in zip(reversed(list(levels.items())), shades):
         axes.plot(km, level, color=shade, linewidth=1.3, label=f"{period:g} years")
     axes.plot(km, course.bed, color="#6d4c41", linewidth=0.9, label="Bed")
