@@ -99,7 +99,7 @@ INLINE void solve_edge(BUFFERS, int edge, int tier, int substep, int axis, bool 
     }
     Shear shear = shear_between(l.cell, r.cell, l.damping, r.damping, MIXING, .5f * (size_a + size_b));
     Flux f = detailed ? detailed_flux(l.cell, r.cell, left, right, face, 16, l.room, r.room, shear)
-                      : plain_flux(l.cell, r.cell, left, right, shear);
+                      : plain_flux(jump(l.cell, r.cell).level, left, right, shear);
 
     int half_a = max(part_a, 0), half_b = max(part_b, 0);
     if (a != wall) {

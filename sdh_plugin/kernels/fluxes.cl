@@ -34,8 +34,8 @@ INLINE Flux hllc(real hl, real hr, Change l, Change r, real c, real levelling) {
 }
 
 /* Between flat cells, the face's bed is the higher of the two. */
-INLINE Flux plain_flux(Cell a, Cell b, Change l, Change r, Shear shear) {
-    real step = jump(a, b).level + (r.level - l.level);
+INLINE Flux plain_flux(real level_jump, Change l, Change r, Shear shear) {
+    real step = level_jump + (r.level - l.level);
     real hl = positive(MIN(l.h, r.h - step)), hr = positive(MIN(r.h, l.h + step));
     return mixed(hllc(hl, hr, l, r, ROOT(GRAVITY * MAX(hl, hr)), (real)1), shear, MIN(hl, hr), (real)1);
 }

@@ -64,8 +64,12 @@ INLINE Strip strip(global const scalar *field, int first, int stride, int part) 
 #define INNER(s) (s).s1123456789abcdee
 #define INNER_PREVIOUS(s) (s).s00123456789abcdd
 #define INNER_NEXT(s) (s).s223456789abcdeff
-#define TILE_PREVIOUS(p) PREVIOUS(TILE(p))
-#define TILE_NEXT(p) NEXT(TILE(p))
+
+/* A row of the tile, moved by one cell. The end lane takes whatever lies beside the row, and is replaced by the rim's
+ * value later. PoCL's vload16 would slow the whole step by a sixth. */
+typedef struct __attribute__((packed)) { real row; } Unaligned;
+#define TILE_PREVIOUS(p) (((local const Unaligned *)((p) - 1))->row)
+#define TILE_NEXT(p) (((local const Unaligned *)((p) + 1))->row)
 
 /* A coarse side's values, each repeated for the two fine faces that it meets. */
 INLINE real facing(real x, int part) {

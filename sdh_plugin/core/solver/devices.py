@@ -17,7 +17,7 @@ from . import columns
 
 KERNELS = Path(__file__).parents[2] / "kernels"
 SOURCES = (
-    *("lanes", "physics", "model", "tables", "fluxes", "edges", "advance"),
+    *("lanes", "physics", "model", "tables", "fluxes", "edges", "tile", "faces", "cells", "advance"),
     *("links", "boundaries", "structures", "exchange", "control"),
 )
 OPTIONS = "-w -cl-std=CL1.2 -cl-denorms-are-zero"
