@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from .forms import DATE, NUMBER
 from .quantities import is_discharge, is_stage, is_weather
 from .table import Table
 from .units import Unit, declared_units, loose_factor, other_unit, unit_named, units_in
+from .unstated_units import doubt_of_cubic_metres
 
 LENGTH_SPELLINGS = {"m": r"m|maod|masd|met(?:er|re)s?", "cm": "cm", "mm": "mm", "ft": r"ft|feet|00065"}
 LONGEST_UNIT = 30  # characters
+LONGEST_LEGEND = 200  # lines
 
 
 def _words_in_cells(table: Table) -> str:
@@ -30,6 +33,22 @@ def _notes_without_names(table: Table, column: int) -> str:
     return notes
 
 
+def _in_the_legend(table: Table, column: int) -> list[Unit]:
+    """Return the units on a line outside the header that starts with the column's name."""
+    name = table.names[column]
+    lines = (line.lstrip('#" \t') for line in table.notes.split("\n")[:LONGEST_LEGEND])
+    own = (line for line in lines if name and line.startswith(name) and sum(n in line for n in table.names if n) == 1)
+    return units_in("\n".join(own), is_name=False)
+
+
+def _own_units(table: Table, column: int, daily: bool) -> list[Unit]:
+    """Return the units that are stated of this very column. In Australia a day's flow is given as its megalitres."""
+    name = table.names[column]
+    if daily and is_discharge(name) and other_unit(name) == "ml":
+        return units_in(name) or [unit_named("ml/day")]
+    return units_in(name) or (_in_the_legend(table, column) if is_discharge(name) else [])
+
+
 def _refuse_other_quantities(table: Table, column: int, given: str | None) -> None:
     """What is not a discharge is refused, unless only the text around the table says so and a unit is given."""
     name = table.names[column]
@@ -41,7 +60,7 @@ def _refuse_other_quantities(table: Table, column: int, given: str | None) -> No
         raise table.error(
             f'{label} holds water levels, not discharges. Give the gauge\'s "rating" to convert them{cure}'
         )
-    if given or units_in(name):
+    if given:
         return
     other = other_unit(name)
     if is_weather(name) or (is_weather(title) and not any(map(is_weather, table.names))):
@@ -92,10 +111,38 @@ def _of_a_neighbour(table: Table, column: int, feedback: Feedback) -> Unit | Non
     return unit
 
 
-def discharge_unit(table: Table, column: int, given: str | None, feedback: Feedback) -> tuple[Unit, str]:
-    """Return a column's unit, and how it was found: `as stated`, `as set` or `assumed`."""
-    _refuse_other_quantities(table, column, given)
-    stated = units_in(table.names[column]) or _stated_around(table, column, given)
+def _assumed(table: Table, column: int, values: Callable[[], np.ndarray], feedback: Feedback) -> Unit:
+    """Return the unit in the file's name, or else m3/s unless something speaks against that."""
+    file = table.path.name
+    named = units_in(table.path.stem)
+    if len(named) == 1:
+        feedback.warn(
+            f'{file} states no unit, so {named[0].name} is taken from its name. If that is wrong, set "unit".'
+        )
+        return named[0]
+    words = "\n".join([file, table.notes, *table.names, _words_in_cells(table)])
+    if doubt := "its name has several" if named else doubt_of_cubic_metres(table, words, values()):
+        raise table.error(f'states no unit for {table.label(column)}, and {doubt}. Set "unit".')
+    feedback.warn(f'{file} states no unit, so m3/s is assumed. If that is wrong, set "unit".')
+    return unit_named("m3/s")
+
+
+def discharge_unit(
+    table: Table,
+    column: int,
+    given: str | None,
+    values: Callable[[], np.ndarray],
+    feedback: Feedback,
+    daily: bool = False,
+) -> tuple[Unit, str]:
+    """Return a column's unit, and how it was found: `as stated`, `as set` or `assumed`.
+
+    `values` gives its numbers, and `daily` says that each row is a day.
+    """
+    stated = _own_units(table, column, daily)
+    if not stated:
+        _refuse_other_quantities(table, column, given)
+        stated = _stated_around(table, column, given)
     if given:
         unit = unit_named(given)
         if multiple := [found for found in stated if found.base == unit.base and len(stated) == 1]:
@@ -110,8 +157,7 @@ def discharge_unit(table: Table, column: int, given: str | None, feedback: Feedb
         return _with_loose_factor(table, column, stated[0]), "as stated"
     if neighbours := _of_a_neighbour(table, column, feedback):
         return neighbours, "assumed"
-    feedback.warn(f'{table.path.name} states no unit, so m3/s is assumed. If that is wrong, set "unit".')
-    return _with_loose_factor(table, column, unit_named("m3/s")), "assumed"
+    return _with_loose_factor(table, column, _assumed(table, column, values, feedback)), "assumed"
 
 
 def units_by_row(table: Table) -> tuple[int, np.ndarray] | None:

@@ -11,7 +11,7 @@ from ..runtime.feedback import Feedback
 from ..runtime.text import folded, same_words
 from .forms import is_value
 from .numbers import numbers
-from .quantities import DERIVED, is_discharge, is_remark, is_stage, is_weather, statistic_of
+from .quantities import DERIVED, VALUE, is_discharge, is_remark, is_stage, is_weather, statistic_of
 from .table import Table
 from .units import other_unit, units_in
 
@@ -101,6 +101,8 @@ def _discharge_columns(table: Table, free: list[int], of_floods: bool) -> list[i
     named = _preferring(free, lambda c: is_discharge(names[c]))
     named = _preferring(named, lambda c: not DERIVED.search(folded(names[c])))
     found = _preferring(named, lambda c: units_in(names[c]))
+    if not any(is_discharge(names[c]) for c in found):
+        found = _preferring(found, lambda c: VALUE.fullmatch(folded(names[c])))
     if of_floods:  # the peaks often share the unit that another column states
         unitless = [c for c in free if c not in found and statistic_of(names[c]) == "peak"]
         tops = [c for c in unitless if _tops(table, c, found[0])]

@@ -7,7 +7,9 @@ import re
 from ..runtime.text import folded
 
 DATE = re.compile(
-    r"(?:[^\W\d]{2,9}\.?,? )?(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d{4}[-/ ][^\W\d]{3,}[-/ ]\d\d?"
+    r"(?:[^\W\d]{2,9}\.?,? )?(?:\d{4}\.\d\d?\.\d\d?\.(?!\d)|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}"
+    r"|\d{4}\. \d\d?\. \d\d?\.?|\d\d?\. \d\d?\. \d{4}|\d{4}[年년] ?\d\d?[月월] ?\d\d?[日일]"
+    r"|\d{4}[-/ ][^\W\d]{3,}[-/ ]\d\d?|\d\d? de [^\W\d]{3,}\.? de \d{4}"
     r"|\d\d?(?:st|nd|rd|th)?\.?[-/ ]?[^\W\d]{3,}\.?,?[-/ ]?\d{2,4}"
     r"|[^\W\d]{3,}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}|\d{8}T\d{4}|\d{8}(?=[ T]\d\d?:\d\d|[ /_]\d{4}))"
 )
@@ -35,7 +37,7 @@ MONTHS = (
     *("jan|gen|ene", "feb|fev", "mar|mrz|maa", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu", "jul|juil|lug"),
     *("aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic"),
 )
-TIME_NAME = re.compile(r"dat[aeu]|time|zeit|fecha|giorno")
+TIME_NAME = re.compile(r"dat[aeu]|time|zeit|fecha|giorno|дата|日期|时间|時間|日付|年月日")
 YEAR_NAME = re.compile(r"(?<![a-z])(?:years?|yr|yyyy|wy|jahr|anno|annee|ano)(?![a-z])|wateryear|abflussjahr")
 
 

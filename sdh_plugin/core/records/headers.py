@@ -16,7 +16,8 @@ MOST_ROWS = 4
 RDB_FORMAT = re.compile(r"\d*[sdn]$")
 UNIT_CELL = re.compile(r"[\[(].*[\])]$|.*/.*|m|cm|mm|s|h|ft|cfs|cms|-|", re.IGNORECASE)
 SECOND_LINE = re.compile(
-    r"mean|m(?:in|ax)(?:imum)?|total|inst\w*|point|value|qual\w*|flag|code|units?:?|", re.IGNORECASE
+    r"mean|m(?:in|ax)(?:imum)?|total|inst[-\w]*|per-\w+|point|value|qual\w*|flag|code|units?:?|type|",
+    re.IGNORECASE,
 )
 TRAILING = re.compile(r"flag|qual|code|remark|comment|note|status|sym")
 NAME = re.compile(r'"[^"]*"|[(\[][^)\]]*[)\]]|(?:(?i:water|hydro\w*) (?=(?i:year)))?\S+(?: [(\[][^)\]]*[)\]])?')

@@ -1,4 +1,4 @@
-"""The lists of dated values in a JSON document of any layout."""
+"""The lists of dated values in a JSON or XML document of any layout."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from .forms import DATE
 
 Row = dict[str, str]
+TIME_KEYS = ("year", "water_year", "date", "datetime", "time", "timestamp")  # whose values may be numbers
 
 
 class DatedList(NamedTuple):
@@ -36,7 +37,7 @@ def _is_dated(item: Any) -> bool:
         return any(map(_is_date, item)) and not all(map(_is_date, item))
     if not isinstance(item, dict) or any(isinstance(v, list) and v and _is_dated(v[0]) for v in item.values()):
         return False
-    return any(_is_date(value) or key.lower() in ("year", "water_year") for key, value in item.items())
+    return any(_is_date(value) or key.lower() in TIME_KEYS for key, value in item.items())
 
 
 def _row(item: Any) -> Row:
@@ -66,6 +67,19 @@ def dated_lists(node: Any, place: str = "") -> Iterator[DatedList]:
         return
     for key, inner in node.items() if isinstance(node, dict) else enumerate(node, 1):
         yield from dated_lists(inner, f"{place} {key}".strip())
+
+
+def tree_of(element: Any) -> Any:
+    """Return an XML element as JSON would have it. Children that share a tag become a list."""
+    tree: dict[str, Any] = {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
+    text = (element.text or "").strip()
+    if not tree and not len(element):
+        return text
+    children: dict[str, list[Any]] = {}
+    for child in element:
+        children.setdefault(child.tag.rpartition("}")[2], []).append(tree_of(child))
+    tree.update({tag: own if len(own) > 1 else own[0] for tag, own in children.items()})
+    return {**tree, "value": text} if text else tree
 
 
 def facts(node: Any, name: str = "") -> Iterator[str]:

@@ -7,21 +7,35 @@ import re
 from ..runtime.text import folded
 from .units import units_in
 
-DISCHARGE = re.compile(
+
+def _words(pattern: str) -> re.Pattern[str]:
+    """Return a pattern for folded text, in which Korean and Thai letters are taken apart or lose their marks."""
+    return re.compile(folded(pattern))
+
+
+DISCHARGE = _words(
     r"discharge|flow|abfluss|durchfluss|zufluss|portata|debi[et]|caudal|cabal|gasto|vazao|afvoer|vannf.ring|vattenf.ring"
-    r"|virtaama|przep.yw|prutok|pretok|protok|vizhozam|расход|流量|(?<![a-z])q(?:_?(?:obs|sim|max|min|mean|m))?(?![a-z])"
+    r"|virtaama|przep.yw|prutok|pretok|protok|prietok|vizhozam|vandf.ring|rennsli|vooluhulk|caurplud|luu.luong"
+    r"|расход|витрат|παροχ|流量|ปริมาณนําท่า|อัตราการไหล|دبی|유량|(?<![a-z])q(?:_?(?:obs|sim|max|min|mean|m))?(?![a-z])"
 )
-STAGE = re.compile(
+STAGE = _words(
     r"stage|level|height|elevation|wasserstand|livello|hauteur|niveau|nivel|altura|cota|vannstand|waterstand|gage.ht"
+    r"|stan.wody|vodostaj|vodn..stav|hladina|vizallas|vedenkorkeus|vattenstand|vattenniva|vandstand|muka.air|seviye"
+    r"|muc.nuoc|(?<![a-z])(?:waterpeil|peil|tma)(?![a-z])|уров[ен]|рівень|σταθμη|水位|ระดับ|수위"
     r"|(?:^|_)00065|(?<![a-z])(?:h|w|cm|m|ft)(?![a-z0-9^/*])"
 )
-WEATHER = re.compile(
-    r"rain(?:fall)?(?![a-z])|precip|prcp|niederschlag|pioggia|pluie|lluvia|chuva|te?mp(?:erat|$|[\W_])|evapo|snow"
+WEATHER = _words(
+    r"rain(?:fall)?(?![a-z])|precip|prcp|niederschlag|pioggia|pluie|lluvia|chuva|te?mp(?:erat|$|[^a-z0-9])|evapo|snow"
+    r"|neerslag|nedb.r|nederbord|(?<![a-z])opad|srazk|csapadek|hujan|yag.s|teplota|lampotila|homerseklet"
+    r"|температур|осадк|雨量|降水|气温|気温|水温|강수|강우|기온"
     r"|veloc|conduct|turbid|sediment|^\d+_\d{5}(?:_|$)|(?<![a-z])(?:prec|t_?(?:min|max|mean|avg|air)|pet|etp|swe)(?![a-z])"
 )
 REMARK = re.compile(
     r"_cd$|flag|qual|symbol|code|status|grade|site|station|event|date|%|ordinate|timestep|interpolation|remark|comment"
     r"|latitude|longitude|(?<![a-z])(?:id|fid|no|nr|index|row|number|rank|year|sym|qc|qf|lat|lon)(?![a-z])"
+)
+VALUE = re.compile(
+    r"(?:value|result|(?:mess)?wert|(?:numerieke)?waarde|valor|valore|valeur|varde|verdi|arvo|hodnota)s?"
 )
 DERIVED = re.compile(r"(?<![a-z])q?(?:sim|mod)(?:ul\w+|el\w*)?(?![a-z])|forecast|baseflow|roll|smooth|moving|cumul")
 INSTANT = re.compile(

@@ -22,6 +22,7 @@ from .station_choice import one_station, station_named_columns
 from .table import Table
 from .times import DATE_CURE, dated_rows, row_times
 from .units import DAY, declared_units, other_unit
+from .unstated_units import AMERICAN
 
 RAIN = re.compile(
     r"rain|precip|prcp|nieders|piogg|pluie|lluvia|chuva|neerslag|00045|(?<![a-z])(?:rr|rs|p|ppt)(?![a-z])"
@@ -77,6 +78,8 @@ def _unit(table: Table, column: int, given: str | None, feedback: Feedback) -> s
             return found[0]
     if other := other_unit(table.names[column]) or "".join(declared_units(table.notes)[:1]):
         raise table.error(f"its values are in {other}, which is not known as rain. Give a record in mm or inches.")
+    if sign := AMERICAN.search(table.notes):
+        raise table.error(f'states no unit, and a file that has {sign[0]} in it is often in inches. Set "rain_unit".')
     feedback.warn(
         f'{table.path.name} states no unit, so mm in each step is assumed. If that is wrong, set "rain_unit".'
     )

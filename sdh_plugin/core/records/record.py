@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -116,7 +116,9 @@ def _chosen_column(table: Table, times: RowTimes, settings: Reading) -> int:
     return columns.value_column(table, taken, bool(settings.rating), times.are_of_floods)
 
 
-def _discharges(table: Table, column: int, settings: Reading, feedback: Feedback) -> tuple[np.ndarray, str]:
+def _discharges(
+    table: Table, column: int, daily: bool, settings: Reading, feedback: Feedback
+) -> tuple[np.ndarray, str]:
     """Return each row's m3/s, or NaN, and how the unit was found."""
     if settings.rating:
         unit = level_unit(table, column, settings.unit)
@@ -127,14 +129,15 @@ def _discharges(table: Table, column: int, settings: Reading, feedback: Feedback
             values[valid] = rated(values[valid] * LENGTHS[unit], settings.rating, table.path.name, feedback)
         how = "as set" if settings.unit else "as stated"
         return values, f"in {unit} ({how}) through the rating {settings.rating.name}"
+    measured = cache(lambda: measurements(table, column, settings, feedback))
     if by_row := units_by_row(table):
         factors = by_row[1]
         source = f"in the units of discharge in {table.label(by_row[0])}"
     else:
-        stated, how = discharge_unit(table, column, settings.unit, feedback)
+        stated, how = discharge_unit(table, column, settings.unit, measured, feedback, daily)
         factors = np.array(stated.m3s)
         source = f"in {stated.name} ({how})"
-    values = factors * measurements(table, column, settings, feedback)
+    values = factors * measured()
     values[values < 0] = np.nan
     return values, source
 
@@ -217,7 +220,7 @@ def record_of(table: Table, settings: Reading, feedback: Feedback) -> Record:
     is_dated = times.columns.form != "none"
     if not is_dated and settings.record_type == "auto":
         _refuse_unread_dates(table, column)
-    values, unit = _discharges(table, column, settings, feedback)
+    values, unit = _discharges(table, column, times.usual_step == DAY, settings, feedback)
     valid = dated_rows(table, times, ~np.isnan(values), feedback)
     if not valid.any():
         raise table.error(f'{table.label(column)} holds no valid value. Check the file, or set "column".')

@@ -1,4 +1,4 @@
-"""What web services answer, as tables: JSON, GeoJSON features, and WaterML 1 and 2."""
+"""What web services answer, as tables: JSON, GeoJSON features, WaterML 1 and 2, and other XML."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from xml.etree import ElementTree  # nosec B405 - files that declare entities ar
 from ..runtime.errors import InputError
 from .agencies.series import PAGE_CURE, by_series
 from .cells import TextCells
-from .json_lists import Row, dated_lists, facts, flat
+from .json_lists import Row, dated_lists, facts, flat, tree_of
 from .table import Table
 
 
@@ -73,16 +73,16 @@ def _of_rows(path: Path, layout: str, rows: list[Row]) -> Table:
     return _table(path, layout, names, [[row.get(name, "") for name in names] for row in rows])
 
 
-def _any_list(document: Any, path: Path) -> Table:
+def _any_list(document: Any, path: Path, layout: str = "JSON") -> Table:
     found = list(dated_lists(document))
     if len(found) > 1:
         places = ", ".join(f'"{own.place}"' for own in found[:5])
         raise InputError(f"{path}: has several lists of dated values, as under {places}. Keep one, or save it as CSV.")
     if not found:
         raise InputError(
-            f"{path}: is JSON, but has no list of dated values. Download it for a period with data, or as CSV."
+            f"{path}: is {layout}, but has no list of dated values. Download it for a period with data, or as CSV."
         )
-    return replace(_of_rows(path, "JSON", found[0].rows), notes="\n".join([found[0].place, *facts(document)]))
+    return replace(_of_rows(path, layout, found[0].rows), notes="\n".join([found[0].place, *facts(document)]))
 
 
 def _known_layout(document: dict[str, Any], path: Path, levels: bool) -> Table | None:
@@ -146,7 +146,7 @@ def _waterml_series(root: Any) -> Iterator[StationSeries]:
 
 
 def xml_table(text: str, path: Path, levels: bool) -> Table:
-    """Return the series of a WaterML file."""
+    """Return the series of a WaterML file, or the one list of dated values in other XML."""
     refusal = InputError(f"{path}: is not whole WaterML. Download it again, or save it as CSV.")
     if "<!ENTITY" in text or "<html" in text[:1000].lower():
         raise refusal
@@ -154,4 +154,9 @@ def xml_table(text: str, path: Path, levels: bool) -> Table:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text))  # nosec B314
     except ElementTree.ParseError:
         raise refusal from None
-    return _joined(path, "WaterML", list(_waterml_series(root)), levels)
+    if series := list(_waterml_series(root)):
+        return _joined(path, "WaterML", series, levels)
+    try:
+        return _any_list(tree_of(root), path, "XML")
+    except RecursionError:
+        raise refusal from None

@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..runtime.errors import InputError
-from ..runtime.text import decode, read_bytes
+from ..runtime.text import read_bytes
 from .agencies.recognition import agency_table, as_its_agency_means
 from .archives import is_archive, unpacked
+from .code_pages import record_text
 from .parsing import parse_table
 from .services import json_table, xml_table
 from .table import Table
@@ -52,7 +53,7 @@ def open_table(
         table = _text_table(text, path, header_row)
         table = replace(table, layout=f'{table.layout} sheet "{name}"'.strip(), row_word="row")
     else:
-        text = decode(data, path)
+        text = record_text(data, path)
         read = json_table if JSON.match(text) else xml_table if text[:200].lstrip().startswith("<") else None
         table = read(text, path, levels) if read else _text_table(text, path, header_row)
     return as_its_agency_means(table, levels)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..runtime.text import folded
 from .cells import factorize
+from .date_spellings import dates_first
 from .forms import DATE, month_number
 from .table import Table
 from .units import DAY
@@ -38,6 +39,7 @@ CLOCK = re.compile(
 PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?$")
 STATED_ORDERS = {"dmy": r"\b(?:dd?|gg|tt|jj)\Wmm?\W[yaj]{2}", "mdy": r"\bmm?\Wdd?\Wyy"}
 EPOCH = dt.date(1970, 1, 1).toordinal()
+BUDDHIST_ERA = 543  # years by which dates in Thailand are ahead
 LONGEST_STAMP = 60  # characters
 
 
@@ -69,10 +71,17 @@ def _fields(text: str) -> tuple[list[str], str | None]:
     return fields, order
 
 
+def full_year(year: int) -> int:
+    """Return the year that two digits stand for. A record lies in the past."""
+    return year + (2000 if year <= dt.date.today().year % 100 else 1900)
+
+
 def _day(fields: list[str], order: str) -> float:
     year, month, day = (int(fields[order.index(part)]) for part in "ymd")
-    if len(fields[order.index("y")]) <= 2:  # a record lies in the past
-        year += 2000 if year <= dt.date.today().year % 100 else 1900
+    if len(fields[order.index("y")]) <= 2:
+        year = full_year(year)
+    elif year - BUDDHIST_ERA in range(1900, dt.date.today().year + 1):
+        year -= BUDDHIST_ERA
     try:
         return dt.date(year, month, day).toordinal() - EPOCH
     except ValueError:
@@ -94,8 +103,9 @@ def _days(table: Table, dates: list[str], order: str | None) -> np.ndarray:
     # The right order gives real dates, and of two that both do, the one in which they follow each other.
     scores = [(np.isnan(days).sum(), np.nansum(np.abs(np.diff(days)))) for days in readings]
     best = min(range(len(orders)), key=scores.__getitem__)
+    is_daily = len(dates) > 31 and (np.diff(readings[best]) == 1).all()
     for days, (failures, travel) in zip(readings, scores):
-        rival = failures == scores[best][0] and (travel < 3 * scores[best][1] or len(dates) < 200)
+        rival = failures == scores[best][0] and (travel < 3 * scores[best][1] or (len(dates) < 200 and not is_daily))
         if rival and not np.array_equal(days, readings[best], equal_nan=True):
             raise table.error(f'its dates, such as {dates[0]}, could be read in more than one order. Set "date_order".')
     return readings[best]
@@ -143,7 +153,7 @@ def _stated_order(name: str) -> str | None:
 
 def stamp_seconds(table: Table, column: int, order: str | None, zoned: bool = True) -> np.ndarray:
     """Read each different date and each different time of day once. Where they part depends only on a text's form."""
-    texts = table.cells[column]
+    texts = dates_first(table.cells[column])
     order = order or _stated_order(table.names[column])
     seconds = _plain_iso(texts)
     if seconds is not None:

@@ -101,8 +101,9 @@ def read_maxima(table: Table, unit: str | None, feedback: Feedback) -> Iterator[
     (station, names) = _stations(table)
     timed = find(table, *DURATIONS)
     column = value_column(table, [station] if timed is None else [station, timed])
-    stated, _ = discharge_unit(table, column, unit, feedback)
-    flows = measurements(table, column, TableOptions(), feedback) * stated.m3s
+    values = measurements(table, column, TableOptions(), feedback)
+    stated, _ = discharge_unit(table, column, unit, lambda: values, feedback)
+    flows = values * stated.m3s
     table.tell(feedback)
     rows = pd.DataFrame({"name": names, "flow": flows, "hours": 0.0, "year": np.arange(len(flows))})
     if timed is not None:

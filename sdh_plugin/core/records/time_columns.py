@@ -10,13 +10,14 @@ import numpy as np
 
 from ..runtime.text import folded
 from .columns import column_called
+from .date_spellings import date_first
 from .forms import CLOCK_TIME, DATE, TIME_NAME, YEAR_NAME, is_value, month_number, partial_date
 from .quantities import is_discharge, is_stage, statistic_of
 from .stamps import ZONES, by_value
 from .table import Table, key_of
 
 PARTS = (
-    ("year", "yyyy", "yr", "jahr", "anno", "annee", "ano", "anio", "rok", "ar", "jaar", "y"),
+    ("year", "yyyy", "yr", "jahr", "anno", "annee", "ano", "anio", "rok", "ar", "jaar", "yy", "y"),
     ("month", "mnth", "mo", "mon", "monat", "mese", "mois", "mes", "maand", "mm", "m"),
     ("day", "dd", "dy", "tag", "giorno", "jour", "dia", "dag", "d"),
     ("hour", "hh", "hr", "stunde", "ora", "heure", "hora"),
@@ -24,14 +25,20 @@ PARTS = (
 )
 DAY_OF_YEAR = ("doy", "jday", "dayofyear", "julianday", "yday")
 COMPACT = re.compile(r"(?:1[6-9]|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}$")
+SHORT_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d\d$")
 SERIAL = re.compile(r"[1-6]?\d{4}(?:[.,]\d+)?$")
+COUNTS = {
+    "serial": SERIAL,
+    "ordinal": re.compile(r"(?:1[6-9]|20)\d\d(?:[0-2]\d\d|3[0-6]\d)$"),  # the year and its day
+    "epoch": re.compile(r"-?\d{9,10}(?:\d{3})?(?:\.0*)?$"),  # seconds or milliseconds since 1970
+}
 CLOCK_NAME = re.compile(r"time|zeit|uhrzeit|hhmm")
 WATER_YEAR = re.compile(r"water|hydro|abfluss|(?<![a-z])wy")
 A_YEAR = re.compile(r"(?:ca?\.? ?|WY ?)?((?:1\d|20)\d\d)(?:\.0*|\s?[-/–]\s?(\d\d|\d{4}))?\s?[*?]?$")
 
 
 class TimeColumns(NamedTuple):
-    """`form` is `dates`, `compact`, `serial`, `parts`, `day of year`, `years` or `none`.
+    """`form` is `dates`, `compact`, one of COUNTS, `parts`, `day of year`, `years` or `none`.
 
     Parts are the year, month and day, and perhaps the hour, minute and second. `clocks` are times of day and zones.
     """
@@ -73,16 +80,20 @@ def whole_number(text: str) -> float:
     )
 
 
+def _is_date(text: str) -> bool:
+    return bool(DATE.match(text) or (":" in text and DATE.match(date_first(text))))
+
+
 def _date_form(table: Table, column: int, form: str) -> bool:
-    """Only a column's name tells a spreadsheet's number of a day from a value."""
+    """Only a column's name tells a count of days or seconds from a value."""
     if form == "dates":
-        has_some = any(DATE.match(text) for text in table.sample(column))
-        return has_some and mostly(table, column, lambda text: DATE.match(text) or partial_date(text))
+        has_some = any(map(_is_date, table.sample(column)))
+        return has_some and mostly(table, column, lambda text: _is_date(text) or partial_date(text))
     if form == "compact":
         return mostly(table, column, COMPACT.match)
     name = folded(table.names[column])
     is_named = TIME_NAME.search(name) and not re.search(r"decimal|step|[_(\[ ](?:s|h|hr|min|d)\b", name)
-    return bool(is_named) and mostly(table, column, SERIAL.match) and not mostly(table, column, _is_year)
+    return bool(is_named) and mostly(table, column, COUNTS[form].match) and not mostly(table, column, _is_year)
 
 
 def _named_parts(table: Table) -> list[int]:
@@ -206,13 +217,27 @@ def _of_the_rows(table: Table, columns: list[int]) -> int:
     return next(column for column, count in zip(columns, variety) if 2 * count > max(variety))
 
 
+def _are_spelt_out(table: Table, dates: int, parts: list[int]) -> bool:
+    """Return whether dates such as 01-02-03 stand again in columns of year, month and day, which leave nothing open."""
+    if len(parts) < 3 or not mostly(table, dates, SHORT_DATE.match):
+        return False
+    rows = zip(*(table.cells[column][:200] for column in (dates, *parts[:3])))
+    return all(
+        sorted(map(int, re.findall(r"\d+", date))) == sorted(whole_number(part) % 100 for part in own)
+        for date, *own in rows
+        if date.strip()
+    )
+
+
 def find_time_columns(table: Table, order: str | None = None) -> TimeColumns:
     """Return the columns that date the rows. `order` is that of day, month and year, if it is known."""
     columns = range(len(table.names))
-    for form in ("dates", "compact", "serial"):
-        if found := [column for column in columns if _date_form(table, column, form)]:
-            return _with_clocks(table, form, [_of_the_rows(table, found)])
     parts = _named_parts(table)
+    for form in ("dates", "compact", *COUNTS):
+        if found := [column for column in columns if _date_form(table, column, form)]:
+            dates = _of_the_rows(table, found)
+            if form != "dates" or not _are_spelt_out(table, dates, parts):
+                return _with_clocks(table, form, [dates])
     if len(parts) >= 3:
         return _with_clocks(table, "parts", parts)
     if parts and (days := [column for column in columns if key_of(table.names[column]) in DAY_OF_YEAR]):

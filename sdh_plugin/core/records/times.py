@@ -11,8 +11,8 @@ from ..runtime.feedback import Feedback
 from ..settings.reading import TableOptions
 from .forms import is_statistic, partial_date
 from .numbers import numbers
-from .stamps import by_value, clock_seconds, stamp_seconds
-from .table import Table
+from .stamps import by_value, clock_seconds, full_year, stamp_seconds
+from .table import Table, key_of
 from .time_columns import (
     COMPACT,
     TimeColumns,
@@ -25,6 +25,7 @@ from .time_columns import (
 from .units import DAY
 
 SERIAL_EPOCH = 25569  # a spreadsheet's number for 1 January 1970
+LAST_SECOND = 1e10  # since 1970; a larger count is of milliseconds
 MOST_DAYS = 100_000  # a longer record has a finer step
 BETWEEN_FLOODS = 20 * DAY  # rows that are usually further apart are floods or years, and no series
 DATE_CURE = 'If the dates are in a form that is not known, set "date_columns" and "date_format".'
@@ -63,6 +64,11 @@ def _middle_of(year: np.ndarray, month: np.ndarray) -> np.ndarray:
     return _from_parts(year, np.where(month > 0, month, 7), np.where(month > 0, 15, 1))
 
 
+def _day_of_year(year: np.ndarray, day: np.ndarray) -> np.ndarray:
+    first = np.ones(len(year))
+    return np.asarray(_from_parts(year, first, first) + np.where(day >= 1, DAY * (day - 1), np.nan))
+
+
 def _hours(values: np.ndarray) -> np.ndarray:
     """Return the seconds of hours or, if any is over 24, of times written as 1430."""
     if not (values > 24).any():
@@ -83,6 +89,8 @@ def _part(table: Table, column: int) -> np.ndarray:
 
 def _of_parts(table: Table, columns: list[int]) -> tuple[np.ndarray, np.ndarray]:
     year, month, *rest = (_part(table, column) for column in columns)
+    if key_of(table.names[columns[0]]) == "yy" and np.nanmax(year) < 100:
+        year = by_value(table.cells[columns[0]], lambda text: full_year(int(text)) if text.strip().isdigit() else 0)
     day, *clock = rest or [0 * year]
     if len(clock) == 1:
         clock = [_hours(clock[0]) / 3600]
@@ -117,9 +125,13 @@ def _days(table: Table, found: TimeColumns, order: str | None, zoned: bool) -> t
         seconds = _compact(table.cells[first])
     elif found.form == "serial":
         seconds = np.round(DAY * (numbers(table, first, gaps=True) - SERIAL_EPOCH) / 60) * 60
+    elif found.form == "epoch":
+        seconds = numbers(table, first, gaps=True)
+        seconds /= 1000 if np.nanmax(np.abs(seconds)) > LAST_SECOND else 1
+    elif found.form == "ordinal":
+        seconds = _day_of_year(*np.divmod(numbers(table, first, gaps=True), 1000))
     else:
-        year, day = (_part(table, column) for column in found.dates)
-        seconds = _from_parts(year, np.ones(count), np.ones(count)) + np.where(day >= 1, DAY * (day - 1), np.nan)
+        seconds = _day_of_year(*(_part(table, column) for column in found.dates))
     return seconds, np.zeros(count, bool)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import re
 from functools import cache
 from typing import NamedTuple
@@ -13,35 +14,36 @@ DAY = 86400
 UNITS = {"m3/s": 1.0, "l/s": 1e-3, "cfs": FOOT**3, "ml/day": 1000 / DAY}  # that a setting can name
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT}
 
-_CUBED = r"(?:\^|\*\*)?(?:3|a3|\?|\ufffd)"  # the last three are what wrong code pages make of it
+_CUBED = r"(?:\^|\*\*|[._ ](?=3[./_ ]{1,3}[sd]))?(?:3|a3|[?łі\ufffd])"  # all but the 3 come of wrong code pages
 _CUBIC_METRES = (
-    rf"[mм]{_CUBED}|mc(?=/)|cbm|cu\.? ?m|cubic.?met(?:er|re)s?|kubi[ck]?k?met(?:er|re)n?|met(?:re|ri|ro)s? cub\w+"
-    r"|куб\.? ?м|м\.? ?куб\.?|立方米|立方メートル"
+    rf"(?:[mм]|met(?:er|re)s?){_CUBED}|mc(?=[/_])|cbm|cu\.? ?m|m\.? ?cub\.?"
+    r"|cubic.?met(?:er|re)s?|kubi[ck]?k?met(?:er|re)n?|met(?:re|ri|ro)s? cub\w+"
+    r"|куб\.? ?м|м\.? ?куб\.?|立方米|立方公尺|立方メートル|ลบ\.? ?ม\.?"
 )
 VOLUMES = {  # their names, their cubic metres, and their spellings
     "m3": (1.0, _CUBIC_METRES),
-    "l": (1e-3, rf"[lл](?=/| /|_s|\W?s\W{{0,3}}-1| per )|dm{_CUBED}|lit(?:er|re|ro|ri)s?|lts?(?=/)"),
+    "l": (1e-3, rf"[lл](?=/| /|_s|_per_|\W?s\W{{0,3}}-1| per )|dm{_CUBED}|lit(?:er|re|ro|ri)s?|lts?(?=/)"),
     "ft3": (FOOT**3, rf"(?:ft|feet|pies|pi){_CUBED}|cu\.? ?ft\.?|cubic.?f(?:ee|oo)t|pie(?:s|ds) cub\w+"),
-    "ML": (1e3, rf"ml(?=\W?(?:/|_|per)?\W?d)|megalit(?:er|re)s?|dam{_CUBED}"),
+    "ML": (1e3, rf"ml(?=[\W_]?(?:/|per|p)?[\W_]?d)|megalit(?:er|re)s?|dam{_CUBED}"),
     "hm3": (1e6, rf"hm{_CUBED}|gl(?=/)|mcm|mm{_CUBED}|gigalit(?:er|re)s?"),
     "acre-ft": (43560 * FOOT**3, r"ac(?:re)?\W?f(?:ee|oo)?t|af(?=/)"),
 }
 TIMES = {
-    "s": (1, r"s(?:e[ckg](?:onde?s?|unden?|undos?|ondo)?|n)?|с(?:ек)?|秒"),
+    "s": (1, r"s(?:e[ckg](?:onde?s?|unde?n?|undos?|ondo)?|n)?|det(?:ik)?|dtk?|giay|с(?:ек)?|秒|วิ|" + folded("초")),
     "min": (60, r"min(?:ute)?"),
     "h": (3600, r"h(?:rs?|our)?|std"),
     "day": (DAY, r"d(?:ay|ia)?|tag|j(?:our)?"),
 }
-_WORD_END = r"(?:(?<=\d)|(?![a-z])|(?=per))"
-_PER = r"\W?(?:/|_|per|pro|por|par|al|je|毎)?[\W_]?"
+_WORD_END = r"(?:(?<=\d)|(?![a-z])|(?=per|p[sd]\b))"
+_PER = r"[\W_]?(?:/|per|pro|por|par|al|je|p|毎|每)?[\W_]?"
 _NOT_PER_AREA = r"(?![a-z]|\W?\^?\(?-1\)?\W?(?:km|ha)|\W{0,3}(?:km|ha\b|sq|mi\b|m2))"
 OWN_NAMES = {
-    "m3/s": r"cumecs?|cms",
-    "l/s": r"lps|ls\W{0,3}-1|(?<=[_q])ls$",
-    "cfs": r"cfs|cusecs?|sec(?:ond)?\W?f(?:ee|oo)?t|(?<![^_\s])00060(?![^_\s])",
+    "m3/s": r"cumecs?|cms|mcs|秒立方米",
+    "l/s": r"lps|ls\W{0,3}-1|(?<=[_q])ls$|(?<=\.\.)l\.s",
+    "cfs": r"cfs|c\.f\.s|cusecs?|sec(?:ond)?\W?f(?:ee|oo)?t|(?<![^-_:\s])00060(?![^-_:\s])",
     "ML/day": r"mld",
 }
-_START = r"(?:(?<![a-z])|(?<=\bq)|(?<=flow)|(?<=discharge)|(?<=\bk))"
+_START = r"(?:(?<![a-z])|(?<=\bq)|(?<=flow)|(?<=discharge)|(?<=obs)|(?<=mean)|(?<=peak)|(?<=max)|(?<=\bk))"
 FACTORS = {
     1e2: r"hundreds?",
     1e3: r"thousands?|tausend|tsd\.?|mil(?:es|liers|le)?|migliaia|тыс\.?|['’]000s?|000s|k",
@@ -55,9 +57,14 @@ LOOSE_MULTIPLIER = re.compile(r"(?:[x*/] ?|\^)\(?1(?:[, ]?0)+(?!\d)|10(?:\^|\*\*
 LOOSE_WORD = re.compile(r"(?<![a-z])(?:hundreds|thousands?|tausend|lakhs?|millions?|mio)(?![a-z])")
 OTHER_UNITS = re.compile(
     r"(?<![a-z])(?:mm(?:\W?/\W?\w+)?|mgd|gpm|gal\w*|acre\W?f\w+|megalit\w+|(?:[hkd]|da)?m3|m/s|ft/s|deg ?[cf]|°\W?[cf]"
-    r"|celsius|mg/l|[μu]s/cm|ntu|inch(?:es)?)(?![a-z])|(?<=[_(\[ ])[mg]l(?![a-z])|/\W?km\w*|(?<=\bq)mm"
+    r"|cubic\w*|per[_ ](?:s|sec|second|day)|celsius|mg/l|[μu]s/cm|ntu|inch(?:es)?)(?![a-z])"
+    r"|(?<=[_(\[ ])[mg]l(?![a-z])|/\W?km\w*|(?<=\bq)mm"
 )
-NO_UNIT = re.compile(r"[\d\W]*|m(?:ax|in|ean)|obs|sim|raw|avg|est|peak|inst|day|utc|new|old|all|[a-z]{5,}|.* [a-z]+")
+MARKUP = re.compile(r"</sup>|[${}]")
+NO_UNIT = re.compile(
+    r"[\d\W]*|m(?:ax|in|ean)|obs|sim|raw|avg|est|peak|inst|day|dygn|d.gn|tag|jour|dia|utc|new|old|all"
+    r"|[a-z]{5,}|.* [a-z]+"
+)
 
 
 class Unit(NamedTuple):
@@ -92,8 +99,8 @@ def _all_spellings() -> list[tuple[Unit, re.Pattern[str]]]:
 
 
 def plain(text: str) -> str:
-    """Return text folded, with powers of ten kept and with one kind of minus and of times."""
-    text = re.sub(r"10(?=[⁻²³⁴⁵⁶])", "10^", text)
+    """Return text folded and without markup, with powers of ten kept and with one kind of minus and of times."""
+    text = re.sub(r"10(?=[⁻²³⁴⁵⁶])", "10^", MARKUP.sub("", html.unescape(text).replace("<sup>", "^")))
     return folded(text).replace("−", "-").replace("×", "x").replace("·", ".").replace("∕", "/")
 
 

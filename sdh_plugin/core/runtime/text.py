@@ -50,10 +50,14 @@ def decode(data: bytes, path: Path) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def is_legacy(path: Path) -> bool:
-    """Return whether a file is in a code page, which cannot be told from its bytes."""
-    data = read_bytes(path)
+def in_a_code_page(data: bytes) -> bool:
+    """Return whether some text is in a code page. Which one cannot be told from its bytes."""
     return "\ufffd" in data.decode(_encoding(data), errors="replace")
+
+
+def is_legacy(path: Path) -> bool:
+    """Return whether a file is in a code page."""
+    return in_a_code_page(read_bytes(path))
 
 
 def read_text(path: Path) -> str:

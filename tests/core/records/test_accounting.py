@@ -124,7 +124,7 @@ def test_spellings_of_units(name, m3s):
 @pytest.mark.parametrize(
     "head",
     [
-        *(f"Date,Flow ({unit})" for unit in ("ML", "mm/d", "l/s/km2", "MGD", "m3", "furlongs/week", "m3/s x 10")),
+        *(f"Date,Flow ({unit})" for unit in ("GL", "mm/d", "l/s/km2", "MGD", "m3", "furlongs/week", "m3/s x 10")),
         "Unit: mm\nDate,Value",
         "Water temperature at the mill\nDate,Value",
         "Date,Value [°C]",

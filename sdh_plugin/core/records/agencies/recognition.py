@@ -25,6 +25,7 @@ BY_HEAD: dict[re.Pattern[str], Callable[[str, Path], Table]] = {
     _mark(r"^dataType,units,"): britain.nrfa_table,
     _mark(r"^#.*\bGRDC\b[\s\S]*^YYYY-MM-DD;"): grdc.grdc_table,
     _mark(r"^agency_cd\t.*\tpeak_va\tpeak_cd"): usgs.rdb_peaks,
+    _mark(r"^agency_cd\t.*\tmeasurement_dt\t.*\tdischarge_va"): usgs.rdb_gaugings,
     _mark(r"^#(?:WSYS|DCHA) "): nve.vardat_table,
     usgs.PEAK_CARD: usgs.watstore_peaks,
     hidroweb.HEADER: hidroweb.hidroweb_table,

@@ -41,6 +41,17 @@ def rdb_peaks(text: str, path: Path) -> Table:
     return systematic_peaks(renamed(table, "ag_", "flag"))
 
 
+def rdb_gaugings(text: str, path: Path) -> Table:
+    """Return the field measurements in RDB, whose units the format fixes."""
+    table = renamed(
+        replace(parse_table(text, path), layout="USGS field measurements"), "discharge_va", "discharge [cfs]"
+    )
+    table = renamed(table, "gage_height_va", "gage height [ft]")
+    return table.with_remark(
+        "It holds single gaugings, which miss most floods. Download the peaks or the daily values."
+    )
+
+
 def _peak_of_card(card: str) -> list[str]:
     date = peak_date(card[16:20], card[20:22], card[22:24])
     codes = ",".join(re.findall(r"B[dm]|\w", card[31:43]))
