@@ -11,6 +11,7 @@ from ..runtime.numerals import significant
 from ..settings.reading import TableOptions
 from .forms import FLAGGED, NUMBER
 from .numbers import distinct_numbers, warn_of_thousands
+from .quality_codes import placeholders
 from .table import Table
 
 # Nines or eights, the largest whole numbers of 16 bits, and whatever no river reaches.
@@ -81,4 +82,7 @@ def measurements(table: Table, column: int, options: TableOptions, feedback: Fee
     if not marks:
         values[_found_marks(table, values, np.bincount(codes, minlength=len(values)), feedback)] = np.nan
     _tell_of_flags(table, texts, codes, flagged & ~np.isnan(values), feedback)
-    return np.asarray(values[codes])
+    values = values[codes]
+    if not marks:
+        values[placeholders(table, column, values, feedback)] = np.nan
+    return np.asarray(values)

@@ -37,7 +37,10 @@ REMARK = re.compile(
 VALUE = re.compile(
     r"(?:value|result|(?:mess)?wert|(?:numerieke)?waarde|valor|valore|valeur|varde|verdi|arvo|hodnota)s?"
 )
-DERIVED = re.compile(r"(?<![a-z])q?(?:sim|mod)(?:ul\w+|el\w*)?(?![a-z])|forecast|baseflow|roll|smooth|moving|cumul")
+DERIVED = re.compile(
+    r"(?<![a-z])q?(?:sim|mod)(?:ul\w+|el\w*)?(?![a-z])|forecast|baseflow|roll|smooth|moving|cumul"
+    r"|(?:last|previous).(?:\d+.)?year|long.term|climatolog|percentile"
+)
 INSTANT = re.compile(
     r"instant|(?<![a-z])(?:inst|imax|qci|hq)(?![a-z])|peak|scheitel|spitze|colmo|pointe|punta|pico|crest"
 )

@@ -39,6 +39,7 @@ CLOCK = re.compile(
 PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?$")
 STATED_ORDERS = {"dmy": r"\b(?:dd?|gg|tt|jj)\Wmm?\W[yaj]{2}", "mdy": r"\bmm?\Wdd?\Wyy"}
 EPOCH = dt.date(1970, 1, 1).toordinal()
+ROWS_A_DAY = 12
 BUDDHIST_ERA = 543  # years by which dates in Thailand are ahead
 LONGEST_STAMP = 60  # characters
 
@@ -88,6 +89,11 @@ def _day(fields: list[str], order: str) -> float:
         return np.nan
 
 
+def _follow_each_other(days: np.ndarray, rows: int) -> bool:
+    """Return whether these are surely days in a row: more than a month has, or each with values all through it."""
+    return bool((np.abs(np.diff(days)) == 1).all()) and (len(days) > 31 or rows >= ROWS_A_DAY * len(days) > ROWS_A_DAY)
+
+
 def _days(table: Table, dates: list[str], order: str | None) -> np.ndarray:
     """Return the days since 1970 of different dates, in the file's order. A date that does not exist is NaN."""
     order = order or table.date_order
@@ -103,9 +109,9 @@ def _days(table: Table, dates: list[str], order: str | None) -> np.ndarray:
     # The right order gives real dates, and of two that both do, the one in which they follow each other.
     scores = [(np.isnan(days).sum(), np.nansum(np.abs(np.diff(days)))) for days in readings]
     best = min(range(len(orders)), key=scores.__getitem__)
-    is_daily = len(dates) > 31 and (np.diff(readings[best]) == 1).all()
+    is_sure = len(dates) >= 200 or _follow_each_other(readings[best], len(table.cells))
     for days, (failures, travel) in zip(readings, scores):
-        rival = failures == scores[best][0] and (travel < 3 * scores[best][1] or (len(dates) < 200 and not is_daily))
+        rival = failures == scores[best][0] and (travel < 3 * scores[best][1] or not is_sure)
         if rival and not np.array_equal(days, readings[best], equal_nan=True):
             raise table.error(f'its dates, such as {dates[0]}, could be read in more than one order. Set "date_order".')
     return readings[best]

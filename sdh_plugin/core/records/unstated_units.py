@@ -21,6 +21,7 @@ OTHER_CUSTOMS = {
     "ML/day": re.compile(r"bureau of meteorology|bom\.gov\.au|waternsw|\bA[ECW]ST\b", re.IGNORECASE),
     "l/s": re.compile(r"EXP-HYDRO|\bQJO\b|hub.?eau|eaufrance", re.IGNORECASE),
 }
+HYDSTRA_VARIABLE = re.compile(r'^"?and"?,"?\d+\.\d\d', re.MULTILINE)
 MONTH_FIRST = re.compile(r"(?:0?[1-9]|1[0-2])/(?:1[3-9]|[23]\d)/\d\d")
 
 
@@ -50,6 +51,8 @@ def doubt_of_cubic_metres(table: Table, words: str, values: np.ndarray) -> str:
     for unit, sign in {"cfs": AMERICAN, **OTHER_CUSTOMS}.items():
         if found := sign.search(words):
             return f"a file that has {found[0]} in it is often in {unit}"
+    if HYDSTRA_VARIABLE.search(table.notes):
+        return "the unit of a Hydstra variable, such as 141.00, differs between agencies"
     if _look_american(table, values):
         return "its dates and its rounding are those of a file in cfs"
     return ""

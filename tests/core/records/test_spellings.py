@@ -6,8 +6,11 @@ import json
 import pytest
 
 from sdh_plugin.core.records.inspection import inspect_record
+from sdh_plugin.core.records.rain import read_rain
 from sdh_plugin.core.records.units import other_unit, units_in
 from sdh_plugin.core.runtime.errors import InputError
+from sdh_plugin.core.runtime.feedback import Feedback
+from sdh_plugin.core.settings.storms import RainReading
 
 CFS = 0.028316846592
 DAYS = [dt.datetime(2004, 2, 1) + dt.timedelta(n) for n in range(40)]
@@ -159,3 +162,47 @@ def test_a_unit_in_the_name_of_the_file_is_taken_with_a_warning(tmp_path):
     facts = read(tmp_path, table("Date,Flow"), "mill_cfs.csv")
     assert_is_the_record(facts, CFS)
     assert "cfs is taken from its name" in facts["warnings"][0]
+
+
+def test_a_bare_hydstra_variable_is_asked_about(tmp_path):
+    with pytest.raises(InputError, match=r'Hydstra variable.* Set "unit"'):
+        read(tmp_path, table('"Time","123456",\n"and",141.00,\n"Date","Mean","Qual"', "{d:%H:%M:%S %d/%m/%Y},{q},2"))
+
+
+def test_american_rain_without_a_unit_is_asked_about(tmp_path):
+    (tmp_path / "p.csv").write_text(table("# USGS 01234567\nDate,Rain", "{d:%Y-%m-%d},0.{d:%j}"))
+    with pytest.raises(InputError, match=r'often in inches\. Set "rain_unit"'):
+        read_rain(tmp_path / "p.csv", RainReading(), Feedback())
+
+
+@pytest.mark.parametrize(
+    ("legend", "code", "count"),
+    [("", 255, 38), ('# "151","Data lost"', 151, 38), ("# 151 Missing data, estimated", 151, 41), ("", 151, 41)],
+)
+def test_zeros_whose_code_means_lost_data_are_missing(tmp_path, legend, code, count):
+    text = table(f"{legend}\nDate,Q (m3/s),QC", "{d:%Y-%m-%d},{q}", [f"{q},1" for q in FLOWS[:36]])
+    text += "".join(f"2004-04-{13 + n},{q},{own}\n" for n, (q, own) in enumerate([(0, 1), (9, code), *[(0, code)] * 3]))
+    facts = read(tmp_path, text)
+    assert facts["count"] == count and len(facts["warnings"]) == (count == 38)
+    assert read(tmp_path, text, missing="none")["count"] == 41
+
+
+def test_hours_that_run_on_through_midnight_show_the_order_of_their_dates(tmp_path):
+    hours = [dt.datetime(2022, 3, 1) + dt.timedelta(hours=n) for n in range(60)]
+    for form in ("%d/%m/%Y", "%m/%d/%Y"):
+        facts = read(tmp_path, "Time,Q (m3/s)\n" + "".join(f"{hour:{form} %H:%M},1.5\n" for hour in hours))
+        assert (facts["start"], facts["end"]) == ("2022-03-01T00:00:00", "2022-03-03T11:00:00")
+    with pytest.raises(InputError, match="more than one order"):
+        read(tmp_path, "Time,Q (m3/s)\n" + "".join(f"{hour:%d/%m/%Y %H:%M},1.5\n" for hour in hours[:24]))
+
+
+def test_uvf_runs_on_into_the_next_century(tmp_path):
+    head = "*Z\nAbfluss        l/s            1900 2000\nMuehle         0         0         0\n99123000000001020000\n"
+    facts = read(tmp_path, head + "9912300000  1200.000\n9912310000-777.00000\n00010100003400.00000\n0001020000 2100\n")
+    assert (facts["count"], facts["max_m3s"], facts["largest"][0]["line"]) == (3, pytest.approx(3.4), 7)
+    assert (facts["start"][:10], facts["end"][:10]) == ("1999-12-30", "2000-01-02")
+
+
+def test_other_years_beside_the_current_one_are_not_the_record(tmp_path):
+    head = "Dates,Last 10 Year Average (cumecs),Last Year (cumecs),Current Year (cumecs)"
+    assert_is_the_record(read(tmp_path, table(head, "{d:%Y-%m-%d},1{d:%j},2{d:%j},{q}")))

@@ -17,6 +17,7 @@ def ehyd_table(text: str, path: Path) -> Table:
     start = re.search(r"(?m)^Werte:.*\n", text)
     header = text[: start.start() if start else 30_000]
     series = header_field(header, r"^Exportzeitreihe:(?:.*\n(?=[ \t;]))??[ \t;]*([^,;\n]+,.*)").split(",")
+    series = series[1:] if series[0].startswith("(") else series  # some start with the series' number
     quantity = series[0] or header_field(header, r"^Exportzeitreihe:[ \t;]*([^;\n]*)") or "Wert"
     statistic = STATISTICS.get("".join(series[2:3]).lower(), "")
     unit = header_field(header, r"^\s*Einheit:[ \t;]*(.*?);*$").strip("[]")

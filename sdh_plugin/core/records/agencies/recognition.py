@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..table import Table, key_of
-from . import britain, camels, ehyd, gkd, grdc, hidroweb, hubeau, hydat, imgw, kisters, nve, usgs
+from . import britain, camels, ehyd, gkd, grdc, hidroweb, hubeau, hydat, imgw, kisters, nve, usgs, uvf
 from .parts import table_under_names
 
 HEAD = 30_000  # characters
@@ -27,6 +27,7 @@ BY_HEAD: dict[re.Pattern[str], Callable[[str, Path], Table]] = {
     _mark(r"^agency_cd\t.*\tpeak_va\tpeak_cd"): usgs.rdb_peaks,
     _mark(r"^agency_cd\t.*\tmeasurement_dt\t.*\tdischarge_va"): usgs.rdb_gaugings,
     _mark(r"^#(?:WSYS|DCHA) "): nve.vardat_table,
+    uvf.HEADER: uvf.uvf_table,
     usgs.PEAK_CARD: usgs.watstore_peaks,
     hidroweb.HEADER: hidroweb.hidroweb_table,
     imgw.ROW: imgw.imgw_table,
