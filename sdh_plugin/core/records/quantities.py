@@ -28,7 +28,7 @@ WEATHER = _words(
     r"rain(?:fall)?(?![a-z])|precip|prcp|niederschlag|pioggia|pluie|lluvia|chuva|te?mp(?:erat|$|[^a-z0-9])|evapo|snow"
     r"|neerslag|nedb.r|nederbord|(?<![a-z])opad|srazk|csapadek|hujan|yag.s|teplota|lampotila|homerseklet"
     r"|температур|осадк|雨量|降水|气温|気温|水温|강수|강우|기온"
-    r"|veloc|conduct|turbid|sediment|^\d+_\d{5}(?:_|$)|(?<![a-z])(?:prec|t_?(?:min|max|mean|avg|air)|pet|etp|swe)(?![a-z])"
+    r"|^(?:p|pp|pr|ppt|pcp|rr|t|ta|tw|et0?|eto)(?:_(?:obs|mm))?$|veloc|conduct|turbid|sediment|^\d+_\d{5}(?:_|$)|(?<![a-z])(?:prec|t_?(?:min|max|mean|avg|air)|pet|etp|swe)(?![a-z])"
 )
 REMARK = re.compile(
     r"_cd$|flag|qual|symbol|code|status|grade|site|station|event|date|%|ordinate|timestep|interpolation|remark|comment"

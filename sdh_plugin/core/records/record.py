@@ -30,6 +30,7 @@ from .times import DATE_CURE, RowTimes, dated_rows, row_times
 from .units import DAY, LENGTHS
 
 LOWEST_LEVEL = -98  # in the file's unit; a lower one marks missing data
+MOST_MARKS = 5
 MOST_UNDATED = 300
 KINDS = {"series": "discharges", "events": "discharges of separate floods", "annual_maxima": "annual maxima"}
 
@@ -116,6 +117,16 @@ def _chosen_column(table: Table, times: RowTimes, settings: Reading) -> int:
     return columns.value_column(table, taken, bool(settings.rating), times.are_of_floods)
 
 
+def _warn_of_reverse_flow(table: Table, values: np.ndarray, feedback: Feedback) -> None:
+    """Marks for missing data are few. Many different negative values were measured."""
+    if len(np.unique(values[values < 0])) > MOST_MARKS:
+        lines = table.lines_in_words(table.cells.lines[values < 0])
+        feedback.warn(
+            f"{table.path.name}: {np.sum(values < 0):,} values are negative, as at a tidal gauge, and are taken as "
+            f"missing: {lines}. Give the river's own flow, without the tide."
+        )
+
+
 def _discharges(
     table: Table, column: int, daily: bool, settings: Reading, feedback: Feedback
 ) -> tuple[np.ndarray, str]:
@@ -138,6 +149,7 @@ def _discharges(
         factors = np.array(stated.m3s)
         source = f"in {stated.name} ({how})"
     values = factors * measured()
+    _warn_of_reverse_flow(table, values, feedback)
     values[values < 0] = np.nan
     return values, source
 

@@ -11,6 +11,7 @@ from .table import Table
 from .units import UNITS
 
 GREATEST_FLOOD = 400_000.0  # m3/s; above the Amazon's
+GREAT_RIVER = 20_000.0  # few rivers reach this in m3/s, and a great many in cfs
 FEWEST_VALUES = 10  # different ones, for their rounding to tell anything
 AMERICAN = re.compile(
     r"(?<![a-z])(?:usgs|nwis|usbr|usace|cdec|u\.? ?s\.? geological|bureau of reclamation|corps of engineers"
@@ -37,8 +38,11 @@ def _were_cfs(values: np.ndarray) -> bool:
 
 
 def _look_american(table: Table, values: np.ndarray) -> bool:
+    """Return whether the values have that rounding, and are very large or have their month before their day."""
     cells = (text for column in range(len(table.names)) for text in table.sample(column))
-    return _have_three_digits(values[values >= 1000]) and any(map(MONTH_FIRST.match, cells))
+    if not _have_three_digits(values[values >= 1000]):
+        return False
+    return values.max() > GREAT_RIVER or any(map(MONTH_FIRST.match, cells))
 
 
 def doubt_of_cubic_metres(table: Table, words: str, values: np.ndarray) -> str:
@@ -54,5 +58,5 @@ def doubt_of_cubic_metres(table: Table, words: str, values: np.ndarray) -> str:
     if HYDSTRA_VARIABLE.search(table.notes):
         return "the unit of a Hydstra variable, such as 141.00, differs between agencies"
     if _look_american(table, values):
-        return "its dates and its rounding are those of a file in cfs"
+        return "its values are rounded as American ones in cfs are"
     return ""

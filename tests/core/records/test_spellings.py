@@ -124,7 +124,9 @@ def test_a_code_page_is_found_by_the_words_that_it_spells(tmp_path, head, encodi
     assert head.rpartition(";")[2] in facts["notes"][-1]
 
 
-@pytest.mark.parametrize("name", ["Уровень воды", "stan wody", "vodostaj", "水位", "수위", "Температура", "neerslag"])
+@pytest.mark.parametrize(
+    "name", ["Уровень воды", "stan wody", "vodostaj", "水位", "수위", "Температура", "neerslag", "P"]
+)
 def test_other_quantities_are_refused_in_other_languages(tmp_path, name):
     with pytest.raises(InputError, match=r"water levels|not seem to be a discharge"):
         read(tmp_path, table(f"Date,{name}"))
@@ -135,11 +137,12 @@ def test_other_quantities_are_refused_in_other_languages(tmp_path, name):
     [
         (table("# USGS 01234567\nDate,Flow"), "USGS in it is often in cfs"),
         (table("Date,Stage (ft),Flow", "{d:%Y-%m-%d},3.{d:%j},{q}"), "ft in it is often in cfs"),
-        (table("Date,Flow", "{d:%m/%d/%Y},{q}"), "its dates and its rounding"),
+        (table("Date,Flow", "{d:%m/%d/%Y},{q}"), "rounded as American"),
+        (table("Date,Flow", "{d:%Y-%m-%d},{q}0"), "rounded as American"),
         (table("Bureau of Meteorology\nDate,Flow"), "often in ML/day"),
         (table("Date,Flow", "{d:%Y-%m-%d},{q}000"), "no river carries"),
     ],
-    ids=["agency", "feet", "rounding", "australia", "size"],
+    ids=["agency", "feet", "dates", "rounding", "australia", "size"],
 )
 def test_it_asks_where_values_without_a_unit_may_not_be_cubic_metres(tmp_path, text, cause):
     with pytest.raises(InputError, match=f'states no unit .*{cause}.* Set "unit"'):
@@ -206,3 +209,9 @@ def test_uvf_runs_on_into_the_next_century(tmp_path):
 def test_other_years_beside_the_current_one_are_not_the_record(tmp_path):
     head = "Dates,Last 10 Year Average (cumecs),Last Year (cumecs),Current Year (cumecs)"
     assert_is_the_record(read(tmp_path, table(head, "{d:%Y-%m-%d},1{d:%j},2{d:%j},{q}")))
+
+
+def test_reverse_flows_are_not_dropped_in_silence(tmp_path):
+    facts = read(tmp_path, table("Date,Q (m3/s)", flows=[flow - 2000 for flow in FLOWS]))
+    assert facts["count"] == 25 and "15 values are negative" in facts["warnings"][0]
+    assert not read(tmp_path, table("Date,Q (m3/s)", flows=[-999, -9999, *FLOWS]))["warnings"]
