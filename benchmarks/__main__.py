@@ -21,6 +21,7 @@ CASES = (
     release.time_to_accuracy,
     levers.grid_levels,
     levers.skipped_limbs,
+    levers.side_by_side,
     levers.sensitivity_cost,
     levers.large_grid,
     levers.stepped_grid,

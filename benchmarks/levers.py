@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import json
+import time
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import numpy as np
 import rasterio
 from rasterio.transform import Affine
 
+from sdh_plugin.core.solver import sharing
 from validation.kit import Basin, Check, case_keys, run, write_raster
 from validation.public import overlap
 
 from .processes import ours
+from .run_times import cases
 
 
 def grid_levels(folder: Path) -> list[Check]:
@@ -52,6 +57,26 @@ def skipped_limbs(folder: Path) -> list[Check]:
         Check(name, "times sooner", slow.seconds / quick.seconds, least=4),
         Check(name, "wet pixels within 2 cm, worst flood (%)", 100 * min(shares), least=99),
     ]
+
+
+def _seconds_of_job(folder: Path, keys: dict[str, Any], filling_blocks: int) -> float:
+    with mock.patch.object(sharing, "FILLING_BLOCKS", filling_blocks):
+        started = time.perf_counter()
+        run(folder, "floodmap", **keys)
+    return time.perf_counter() - started
+
+
+def side_by_side(folder: Path) -> list[Check]:
+    """Three floods on the default cells, in turn and side by side. The two ways alternate, in this process."""
+    checks = []
+    for name, keys in list(cases(folder).items())[:3]:
+        pairs = [[_seconds_of_job(folder, keys, blocks) for blocks in (1, sharing.FILLING_BLOCKS)] for _ in range(5)]
+        in_turn, together = np.transpose(pairs)
+        checks += [
+            Check(name, "floods in turn: wall time (s)", np.median(in_turn)),
+            Check(name, "side by side: times sooner", np.median(in_turn / together)),
+        ]
+    return checks
 
 
 def sensitivity_cost(folder: Path) -> list[Check]:

@@ -96,7 +96,7 @@ class EventRun:
 
         with geometry.places_scaled(frame.east, frame.north):
             floods = LimbSkipper(reach.site, solver, folder / "mesh.steps", round_interval(length), reach.has_ponds)
-            routing, _ = floods.route(model, self.span, False, feedback)
+            routing, _ = floods.route(self.span, False, feedback)
             while rising() and solver.time < self.span.end + length - 1:
                 routing.advance(solver.time + length / 4, lambda: None)
             if rising():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -135,10 +136,13 @@ class ReachRun:
             seconds = routed_seconds(valley, waves.peaks.values(), waves.seconds, settings.skip_limbs)
             layout = layout_for(boundaries, valley, dtm, seconds, feedback)
             model = FloodModel(boundaries, valley, dtm, layout, feedback)
-            for period, routing, _, _ in model.route(waves, settings.skip_limbs, device, folder, feedback):
-                errors.append(checked_balance(routing).error)
-                paths = {"max_depth": folder / f"max_depth_T{period:g}.tif"}
-                write_maxima(model.site.grid, dtm, routing.maxima(), paths.__getitem__, {"max_depth": "m"})
+            cell_steps = 0
+            with closing(model.route(waves, settings.skip_limbs, device, folder, feedback)) as runs:
+                for period, routing, _, _ in runs:
+                    errors.append(checked_balance(routing).error)
+                    cell_steps += routing.solver.cell_steps
+                    paths = {"max_depth": folder / f"max_depth_T{period:g}.tif"}
+                    write_maxima(model.site.grid, dtm, routing.maxima(), paths.__getitem__, {"max_depth": "m"})
         remove(settings.dtm)
         np.save(folder / WET_SIDE, _wet_side(corridor, folder / f"max_depth_T{max(waves.peaks):g}.tif"))
         grid = model.site.grid
@@ -150,6 +154,6 @@ class ReachRun:
         }
         return {
             **figures,
-            "cell_steps": routing.solver.cell_steps,
+            "cell_steps": cell_steps,
             **{f"peak_T{t:g}": q for t, q in waves.peaks.items()},
         }

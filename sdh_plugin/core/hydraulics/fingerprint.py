@@ -19,7 +19,7 @@ from ..terrain.raster import Raster, Window, reading
 
 # Raise this with any change that gives the same inputs another result: to the kernels, the grid, the boundary lines,
 # the maps, or a default. Kept runs of another version are then done again.
-SCHEME_VERSION = 4
+SCHEME_VERSION = 5
 LARGE_FILE = 500e6  # bytes; a larger file is known by its size and date, not by its content
 TILE = 1024
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Generator, Mapping
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,17 +18,19 @@ from ..records.tables import read_discharges
 from ..rivers.valley import Valley
 from ..runtime.feedback import Feedback
 from ..runtime.files import remove
+from ..runtime.relay import Relay
 from ..settings.features import Inflow, named
 from ..settings.floodmap import ReachSettings
 from ..solver.columns import GRAVITY
 from ..solver.devices import build_program
 from ..solver.engine import Solver
 from ..solver.model import Model, TimeSeries
+from ..solver.sharing import Sharing, runs_that_fill
 from ..terrain.dtm import Dtm
 from .boundary_lines import BoundaryLines
 from .checks import check_boundaries
 from .gridding import default_cell_size, lay_out
-from .limb_skipping import LimbSkipper, Span
+from .limb_skipping import LimbSkipper, Span, SteadyFlows
 from .series import round_interval, warn_of_short_series
 from .simulation import Simulation
 from .site import Drain, Feed, Site, lines_to_refine
@@ -136,24 +139,41 @@ class FloodModel:
         feedback: Feedback,
         variation: Variation = AS_GIVEN,
         unwatched: float = 0.0,
-    ) -> Iterator[tuple[float, Simulation, Span, Feedback]]:
+    ) -> Generator[tuple[float, Simulation, Span, Feedback], None, None]:
         """Yield each return period's run, from the smallest up, with its span and its part of the feedback.
 
-        `unwatched` is the share of the flooded area that skipping may leave too shallow.
+        A run can be read until the next is asked for. On a small grid the later ones are under way meanwhile, so
+        close this if it is not used up. `unwatched` is the share of the flooded area that may be left too shallow.
         """
         whole = whole_span(waves)
         settings = self.boundaries.settings
         models = {t: self.carrying(TimeSeries(3600 * waves.times, waves.flows(t)), t, variation) for t in waves.peaks}
-        solver = Solver(models[min(models)], build_program(device))
+        periods = list(models)
+        program = build_program(device)
         feedback.info(f"Solving on {device.name.strip()}.")
         interval = settings.output_interval_s or round_interval((whole.end - whole.start) / 10)
-        floods = LimbSkipper(self.site, solver, folder / "mesh.steps", interval, self.has_ponds, unwatched)
-        bounds = 0.02 + 0.96 * np.cumsum([0, *waves.peaks.values()]) / sum(waves.peaks.values())
-        for (period, model), start, end in zip(models.items(), bounds.tolist(), bounds[1:].tolist()):
-            part = feedback.part(start, end, f"{period:g} years: ")
-            warn_of_short_series(model, *whole, feedback)
-            simulation, span = floods.route(model, whole, skip, part)
-            part.info(account_of(span, whole))
-            check_boundaries(simulation, part, self.valley.at_the_head)
-            yield period, simulation, span, part
-        remove(floods.mesh_steps)
+        sharing = Sharing()
+
+        def routed(
+            number: int, known: SteadyFlows, hand_on: Callable[[SteadyFlows], None], part: Feedback
+        ) -> tuple[Simulation, Span]:
+            with sharing.joined():
+                solver = Solver(models[periods[number]], program, sharing)
+                steps = folder / f"mesh_{number}.steps"
+                skipper = LimbSkipper(self.site, solver, steps, interval, self.has_ponds, unwatched, known)
+                return skipper.route(whole, skip, part, hand_on)
+
+        bounds = (0.02 + 0.96 * np.cumsum([0, *waves.peaks.values()]) / sum(waves.peaks.values())).tolist()
+        parts = [feedback.part(start, end, f"{t:g} years: ") for t, start, end in zip(periods, bounds, bounds[1:])]
+        relay = Relay(routed, SteadyFlows.none(self.site), parts)
+        # A breach reads the DTM as it opens, which only one thread may do.
+        at_once = 1 if self.site.breaches else min(runs_that_fill(device, len(self.site.grid.layout)), len(periods))
+        with closing(relay.side_by_side(at_once, sharing.stop) if at_once > 1 else relay.in_turn()) as runs:
+            for period, part in zip(periods, parts):
+                warn_of_short_series(models[period], *whole, feedback)
+                simulation, span = next(runs)
+                part.info(account_of(span, whole))
+                check_boundaries(simulation, part, self.valley.at_the_head)
+                yield period, simulation, span, part
+                simulation.solver.release()
+                remove(simulation.mesh_steps)

@@ -1,4 +1,4 @@
-"""Routes design hydrographs, smallest first, leaving out the parts that cannot change the greatest depths.
+"""Routes a design hydrograph, leaving out the parts that cannot change the greatest depths.
 
 Early limb: where the reach settles far sooner than the flood rises, the run starts from steady flow shortly before
 the peak. If storage that was still filling at that start turns out to peak late, it starts again from earlier.
@@ -8,7 +8,7 @@ Where the boundaries peak at different times, "the peak" is the whole span from 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +20,6 @@ from ..runtime.feedback import Feedback
 from ..solver import initial
 from ..solver.columns import Peak, State
 from ..solver.engine import Solver
-from ..solver.model import Model
 from .peak_times import first_and_last_peak
 from .ponds import pond_depths
 from .simulation import Simulation
@@ -40,11 +39,26 @@ class Span(NamedTuple):
     end: float
 
 
-class LimbSkipper:
-    """Keeps the steady flows that it has found, to start the next from.
+class SteadyFlows(NamedTuple):
+    """What searches for steady flow have found, for the next to start from.
 
-    With `fill_ponds`, the search for the first begins with the ponds on the river full. `unwatched` is a share of the
-    flooded area that may be left too shallow, such as hollows that fill slowly.
+    `states` are by discharge (m3/s), `response` is the last one's response time (s), and `ponds` are depths (m).
+    """
+
+    states: Mapping[float, np.ndarray]
+    response: float
+    ponds: np.ndarray
+
+    @classmethod
+    def none(cls, site: Site) -> SteadyFlows:
+        return cls({}, 0.0, np.zeros(len(site.grid.bed)))
+
+
+class LimbSkipper:
+    """Routes the flood of a solver's model.
+
+    With `fill_ponds`, the first search for steady flow begins with the ponds on the river full. `unwatched` is a share
+    of the flooded area that may be left too shallow, such as hollows that fill slowly.
     """
 
     def __init__(
@@ -55,16 +69,16 @@ class LimbSkipper:
         interval: float,
         fill_ponds: bool = False,
         unwatched: float = 0.0,
+        known: SteadyFlows | None = None,
     ) -> None:
         self.site = site
         self.solver = solver
         self.mesh_steps = mesh_steps
         self.interval = interval
-        self.response = 0.0
+        states, self.response, self._ponds = known or SteadyFlows.none(site)
+        self._steady = dict(states)
         self._fill_ponds = fill_ponds
         self._unwatched = unwatched
-        self._ponds = np.zeros(len(site.grid.bed))
-        self._steady: dict[float, np.ndarray] = {}
         self._areas = site.grid.layout.sizes.repeat(CELLS) ** 2
 
     def _settle(
@@ -167,9 +181,14 @@ class LimbSkipper:
         """Return whether the late cells would be deeper had their filling at the start gone on for the skipped time."""
         return bool(settled.filling[late].sum() * skipped > TOLERANCE * self._areas[late].sum())
 
-    def route(self, model: Model, whole: Span, skip: bool, feedback: Feedback) -> tuple[Simulation, Span]:
-        """Route one flood, and return the run and the span that it covered."""
-        self.solver.load(model)
+    def _found(self) -> SteadyFlows:
+        return SteadyFlows(dict(self._steady), self.response, self._ponds)
+
+    def route(
+        self, whole: Span, skip: bool, feedback: Feedback, hand_on: Callable[[SteadyFlows], None] = lambda found: None
+    ) -> tuple[Simulation, Span]:
+        """Return the run and the span that it covered. Before each run, `hand_on` gets what a larger flood can use."""
+        model = self.solver.model
         skip = skip and not self.site.breaches
         peak = Span(*first_and_last_peak(model, *whole))
         rising_limb = peak.start - whole.start
@@ -190,6 +209,7 @@ class LimbSkipper:
                 suspect = self._keep_filling(settled)
             withheld = any(self._withholds_too_much(settled, skipped, cells) for cells in (late, suspect))
             if LEAD * settled.response < 1.5 * lead and not withheld:
+                hand_on(self._found())
                 simulation, late = self._run(start, whole.end, peak, feedback.part(0.5, 1))
                 if not self._withholds_too_much(settled, skipped, late):
                     return simulation, Span(start, self.solver.time)
@@ -197,5 +217,6 @@ class LimbSkipper:
             lead = max(3 * lead, LEAD * settled.response)
         if not at_first:
             self._start_whole(whole.start, feedback.part(0, 0.15))
+        hand_on(self._found())
         simulation, _ = self._run(whole.start, whole.end, peak if skip else None, feedback.part(0.15, 1))
         return simulation, Span(whole.start, self.solver.time)

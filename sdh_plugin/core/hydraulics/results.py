@@ -143,6 +143,10 @@ def write_results(
     return RunResults(path_of("max_depth"), path_of("max_level"), extent, balance, times, discharges, probes, figures)
 
 
-def solver_figures(solver: Solver) -> dict[str, Any]:
-    """Return the work that a solver has done, for the summary."""
-    return {"cell_steps": solver.cell_steps, "solver_seconds": solver.seconds, "device": solver.program.device.name}
+def solver_figures(*solvers: Solver) -> dict[str, Any]:
+    """Return the work that some solvers have done on one device, for the summary."""
+    return {
+        "cell_steps": sum(solver.cell_steps for solver in solvers),
+        "solver_seconds": sum(solver.seconds for solver in solvers),
+        "device": solvers[0].program.device.name,
+    }

@@ -19,6 +19,7 @@ from .devices import Program
 from .ground import pack_ground
 from .launches import Launches, March
 from .model import Model
+from .sharing import Sharing
 
 BATCH_SECONDS = 0.1
 LONGEST_BATCH = 256  # cycles
@@ -26,9 +27,13 @@ FASTEST_SIGNAL = 600.0  # m/s; a step that only such a speed explains has collap
 
 
 class Solver:
-    """Holds the state, the maxima and the meters of one run at a time."""
+    """Holds the state, the maxima and the meters of one run at a time.
 
-    def __init__(self, model: Model, program: Program) -> None:
+    `seconds` is the time that it has taken of the device, which is less than its own if it is `sharing` that.
+    """
+
+    def __init__(self, model: Model, program: Program, sharing: Sharing | None = None) -> None:
+        self._sharing = sharing or Sharing()
         self.program = program.with_mixing() if model.mixing else program
         self.queue = cl.CommandQueue(self.program.context)
         self.datum = float(np.floor(np.nanmin(model.grid.bed)))
@@ -104,6 +109,11 @@ class Solver:
         kind = March if self.program.marches else Launches
         self._launches = kind(self.program, self.queue, self._buffers, blocks, lines)
         self._launches.measure()
+
+    def release(self) -> None:
+        """Give the device's memory back. Only the figures of the work remain."""
+        self._buffers.clear()
+        del self._launches
 
     @property
     def time(self) -> float:
@@ -186,7 +196,7 @@ class Solver:
         first_sample = int(self.clock[Clock.NEXT_SAMPLE])
         self.clock[Clock.SAMPLES] = 0
         self.write("clock", self.clock)
-        self._launches.run(cycles)
+        self._launches.run(cycles, self._sharing.own_units(self.program.device.max_compute_units))
         self.clock = self.read("clock")
         for number, sample in enumerate(self.read("samples", int(self.clock[Clock.SAMPLES]))):
             self.samples.append(sample)
@@ -203,7 +213,7 @@ class Solver:
             cycles = int(min(self._batch, needed))
             self._run(cycles)
             spent = wall.perf_counter() - started
-            self.seconds += spent
+            self.seconds += spent / self._sharing.count
             self._batch = int(
                 np.clip(cycles * BATCH_SECONDS / max(spent, 1e-6), 1, min(4 * self._batch, LONGEST_BATCH))
             )

@@ -64,8 +64,11 @@ class Launches:
         """Note the room in each cell of a state that the host has set."""
         cl.enqueue_nd_range_kernel(*self._measure)
 
-    def run(self, cycles: int) -> None:
-        """Take so many cycles, and plan the one after each. With none, only plan."""
+    def run(self, cycles: int, units: int) -> None:
+        """Take so many cycles, and plan the one after each. With none, only plan.
+
+        `units` are the compute units that are this run's own. A driver shares them out by itself, unless it marches.
+        """
         for launch in [*self._substeps, *self._plan] * cycles or self._plan:
             cl.enqueue_nd_range_kernel(*launch)
 
@@ -81,12 +84,12 @@ class March(Launches):
         names = f"{BUFFERS} {LINE_BUFFERS} {GAUGE_BUFFERS}"
         self._march = self._bound("march", names, threads, 1, self._turns, np.int32(own))
 
-    def run(self, cycles: int) -> None:
-        kernel = self._march[1]
+    def run(self, cycles: int, units: int) -> None:
+        queue, kernel, (threads,), team = self._march
         first, end = (0, PHASES * cycles) if cycles else (PHASES - 1, PHASES)
         kernel.set_arg(kernel.num_args - 3, np.int32(first))
         kernel.set_arg(kernel.num_args - 2, np.int32(end))
         cl.enqueue_copy(self._queue, self._turns, self._zeros)
         for attempt in reversed(range(min(cycles + 1, ATTEMPTS))):
             kernel.set_arg(kernel.num_args - 1, np.int32(attempt))
-            cl.enqueue_nd_range_kernel(*self._march)
+            cl.enqueue_nd_range_kernel(queue, kernel, (min(threads, units),), team)

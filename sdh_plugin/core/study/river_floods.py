@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,17 +51,20 @@ def _in_valley(
         mesh.check_size(model.site.grid, int((whole.end - whole.start) / settings.mesh_interval_s) + 1)
     done = RiverFloods(model, [], RiverChecks(), grid_figures(model.site.grid, feedback))
     units = results.ALL_MAPS if settings.all_maps else results.DEPTH_MAPS
-    for period, simulation, span, part in model.route(waves, skip, choose_device(settings.device), folder, feedback):
-        if reaches_side(simulation, valley):
-            return None
-        mapped = without_open_water(lines, simulation.dtm)
-        written = results.write_results(simulation, folder, f"_T{period:g}", units, part, mapped)
-        written.figures["routed_h"] = [span.start / 3600, span.end / 3600]
-        flood = MappedFlood.of(simulation, written, period, account_of(span, whole))
-        levels = flood.levels_at(lines.reach.course.points)
-        done.checks.add(period, FloodAlongRiver(simulation, written, valley, levels, on_land(lines)))
-        done.floods.append(flood)
-        done.figures.update(results.solver_figures(simulation.solver))
+    solvers = []
+    with closing(model.route(waves, skip, choose_device(settings.device), folder, feedback)) as runs:
+        for period, simulation, span, part in runs:
+            if reaches_side(simulation, valley):
+                return None
+            mapped = without_open_water(lines, simulation.dtm)
+            written = results.write_results(simulation, folder, f"_T{period:g}", units, part, mapped)
+            written.figures["routed_h"] = [span.start / 3600, span.end / 3600]
+            flood = MappedFlood.of(simulation, written, period, account_of(span, whole))
+            levels = flood.levels_at(lines.reach.course.points)
+            done.checks.add(period, FloodAlongRiver(simulation, written, valley, levels, on_land(lines)))
+            done.floods.append(flood)
+            solvers.append(simulation.solver)
+    done.figures.update(results.solver_figures(*solvers))
     done.checks.tell(feedback, bool(settings.upstream_m))
     return done
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -73,14 +74,16 @@ def _routed(model: FloodModel, variant: Variant, device: Any, folder: Path, feed
     runs = []
     unwatched = UNWATCHED if variant.factor else 0.0
     routed = model.route(variant.waves, skip, device, folder, feedback.muted(), variant.variation, unwatched)
-    for period, simulation, *_ in routed:
-        if variant.factor and reaches_side(simulation, model.valley):
-            feedback.warn(
-                f"In the sensitivity's run of {period:g} years with the {variant.factor.lower()} changed "
-                f"({variant.change}), water reached the side of the modelled valley. It may spread further than shown."
-            )
-        mapped = without_open_water(model.boundaries, simulation.dtm)
-        runs.append(CellWater(simulation.solver.model.grid, mapped, simulation.maxima().depth))
+    with closing(routed):
+        for period, simulation, *_ in routed:
+            if variant.factor and reaches_side(simulation, model.valley):
+                feedback.warn(
+                    f"In the sensitivity's run of {period:g} years with the {variant.factor.lower()} changed "
+                    f"({variant.change}), water reached the side of the modelled valley. It may spread further "
+                    "than shown."
+                )
+            mapped = without_open_water(model.boundaries, simulation.dtm)
+            runs.append(CellWater(simulation.solver.model.grid, mapped, simulation.maxima().depth))
     return runs
 
 
