@@ -37,7 +37,7 @@ GROUPS: dict[str, tuple[list[Any], list[Any]]] = {
     "rivers": ([public.malpasset, public.danube, public.muncie], []),
     "fine": ([public.ea5_fine, public.muncie_levels], []),
     "terrain": ([terrain.thin_levee], [terrain.narrow_channel]),
-    "synthetic_rivers": ([], [rivers.straight_river, rivers.meandering_river]),
+    "synthetic_rivers": ([], [rivers.straight_river, rivers.meandering_river, rivers.moved_meander]),
     "coarse": ([], [coarse.real_rivers, coarse.muncie]),
     "other_rivers": ([], [coarse.other_rivers]),
     "grid_error": ([], [grid_error.stated_errors]),

@@ -70,12 +70,12 @@ def straight(folder: Path, degrees: float, depth: float) -> SyntheticRiver:
     return SyntheticRiver(keys, bed, (np.abs(down + 200) < 250) & (away < 4), (np.abs(down - 740) < 40) & (away < 4))
 
 
-def meander(folder: Path, discharge: float = 35.0) -> SyntheticRiver:
-    """Return four bends, each 320 m long and 45 m to either side of the valley's axis."""
+def meander(folder: Path, discharge: float = 35.0, shift: tuple[float, float] = (0, 0)) -> SyntheticRiver:
+    """Return four bends, each 320 m long and 45 m to either side of the valley's axis, moved by `shift` (m)."""
     length, width = 1280, 256
     x, y = pixel_centres(length, width)
     stations = np.arange(-50, length + 50, 0.25)
-    course = np.c_[stations, width / 2 + 45 * np.cos(2 * np.pi * stations / 320)]
+    course = np.c_[stations, width / 2 + 45 * np.cos(2 * np.pi * stations / 320)] + shift
     away = cKDTree(course).query(np.stack([x, y], axis=-1), distance_upper_bound=12)[0]
     bed = 10 - SLOPE * x
     z = bed + section(np.minimum(away, 12)) + np.clip(2 * (np.abs(y - width / 2) - 115), 0, 6)
@@ -123,3 +123,12 @@ def meandering_river(folder: Path, sizes: Sequence[float] = (4, 8, 16, 32)) -> l
         )
         for size in sizes
     ]
+
+
+def moved_meander(folder: Path, size: int = 32) -> list[Check]:
+    """The meander in eight places on cells wider than the river, to show how much the place matters."""
+    fine, _ = mean_depths(folder, meander(folder), 2)
+    shifts = [(along * size / 2, across * size / 4) for along in (0, 1) for across in (-1, 0, 1, 2)]
+    errors = [100 * (mean_depths(folder, meander(folder, shift=shift), size)[0] - fine) for shift in shifts]
+    name = f"Meander in eight places, {size} m cells"
+    return [Check(name, f"the same, {word} (cm)", pick(errors)) for word, pick in (("least", min), ("most", max))]

@@ -31,6 +31,7 @@ typedef WIDE(scalar) real;
 typedef WIDE(whole) mask;
 #define LANE ((mask)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15))
 #define FIRST_LANE 0
+#define ANY_LANE(x) (x).s0
 #define FOR_ROWS(j, first, last) for (int j = (first); j <= (last); j++)
 #define SYNC
 #define LEADER true
@@ -105,6 +106,7 @@ typedef scalar real;
 typedef int mask;
 #define LANE ((int)get_local_id(0) & 15)
 #define FIRST_LANE LANE
+#define ANY_LANE(x) (x)
 #define FOR_ROWS(j, first, last) for (int j = (int)get_local_id(0) >> 4; j >= (first) && j <= (last); j = 99)
 #define SYNC barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
 #define LEADER (get_local_id(0) == 0)

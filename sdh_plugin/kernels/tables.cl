@@ -95,7 +95,9 @@ INLINE scalar cell_conveyance(global const scalar *table, global const scalar *w
     scalar total = 0;
     for (int i = 0; i < STEPS; i++) {
         scalar depth = STEP_DEPTH(i), weight = weights[stride * i];
-        if (depth > 0 && weight > 0) total += weight * depth * cbrt(depth * depth);
+        if (depth <= 0 || weight <= 0) continue;
+        real root = inverse_cube_root((real)MAX(depth, DRY)); /* the library's cbrt takes a twelfth of a small run */
+        total += weight * depth * depth * ANY_LANE(root);
     }
     return total;
 }
