@@ -30,6 +30,12 @@ def _rows(record: Record, rows: np.ndarray) -> list[dict[str, Any]]:
     ]
 
 
+def _largest(values: np.ndarray) -> np.ndarray:
+    """Return the rows of the largest values, from the top down, without sorting all of a long record."""
+    high = np.flatnonzero(values >= np.partition(values, -min(SHOWN, len(values)))[-SHOWN:][0])
+    return high[np.argsort(-values[high], kind="stable")[:SHOWN]]
+
+
 def _listing(title: str, rows: list[dict[str, Any]]) -> list[str]:
     return [
         title,
@@ -57,7 +63,7 @@ def inspect_record(path: Path, options: Mapping[str, Any]) -> tuple[dict[str, An
         "step_s": record.step,
         "gaps": int(record.gaps.sum()),
         "first": _rows(record, np.arange(min(SHOWN, len(record.values)))),
-        "largest": _rows(record, np.argsort(-record.values, kind="stable")[:SHOWN]),
+        "largest": _rows(record, _largest(record.values)),
         "notes": feedback.notes,
         "warnings": feedback.warnings,
     }

@@ -33,7 +33,7 @@ class TextLine(NamedTuple):
 
 def _lines(text: str, delimiter: str, start: int = 0) -> Iterator[TextLine]:
     """Yield each line from an offset on, without splitting all of a long file."""
-    number = text.count("\n", 0, start)
+    number = text.count("\n", 0, start) if start < len(text) else 0
     while start < len(text):
         end = text.find("\n", start) % (len(text) + 1)
         number += 1

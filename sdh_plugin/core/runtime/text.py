@@ -67,6 +67,8 @@ def read_text(path: Path) -> str:
 
 def folded(text: str) -> str:
     """Return text for comparing: lower case, without accents, and with ³ as 3."""
+    if text.isascii():
+        return text.lower()
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 

@@ -19,8 +19,8 @@ PEAKS = {10: 30, 50: 45, 100: 60}
 
 @pytest.mark.parametrize("marches", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_floods_side_by_side_are_those_run_in_turn(tmp_path, monkeypatch, marches):
-    keys = {"dtm": write_raster(tmp_path / "dtm.tif", straight_valley()[0], 10), "point": [50, 150], "manning": 0.035}
-    keys.update(peaks_m3s=list(PEAKS.values()), return_periods=list(PEAKS), theta_h=3, mesh_interval_s=1800)
+    keys = {"dtm": write_raster(tmp_path / "dtm.tif", straight_valley(length=600)[0], 10), "point": [50, 150], "manning": 0.035}
+    keys.update(peaks_m3s=list(PEAKS.values()), return_periods=list(PEAKS), theta_h=1, mesh_interval_s=900)
     monkeypatch.setattr(flood_model, "build_program", partial(build_program, marches=marches))
     results = []
     for at_once in (1, 3):
@@ -32,7 +32,7 @@ def test_floods_side_by_side_are_those_run_in_turn(tmp_path, monkeypatch, marche
     for period, peak in PEAKS.items():
         depth = together.raster(f"max_depth_T{period}")
         np.testing.assert_array_equal(depth, in_turn.raster(f"max_depth_T{period}"))
-        assert depth[15, 60] == pytest.approx(normal_depth(peak), rel=0.03)
+        assert depth[15, 35] == pytest.approx(normal_depth(peak), rel=0.03)
         meshes = {(result.folder / f"mesh_T{period}.nc").read_bytes() for result in results}
         assert len(meshes) == 1
     assert not list(together.folder.glob("*.steps"))
