@@ -19,7 +19,8 @@ PEAKS = {10: 30, 50: 45, 100: 60}
 
 @pytest.mark.parametrize("marches", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_floods_side_by_side_are_those_run_in_turn(tmp_path, monkeypatch, marches):
-    keys = {"dtm": write_raster(tmp_path / "dtm.tif", straight_valley(length=600)[0], 10), "point": [50, 150], "manning": 0.035}
+    dtm = write_raster(tmp_path / "dtm.tif", straight_valley(length=600)[0], 10)
+    keys = {"dtm": dtm, "point": [50, 150], "manning": 0.035}
     keys.update(peaks_m3s=list(PEAKS.values()), return_periods=list(PEAKS), theta_h=1, mesh_interval_s=900)
     monkeypatch.setattr(flood_model, "build_program", partial(build_program, marches=marches))
     results = []
