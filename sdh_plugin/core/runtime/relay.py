@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -75,7 +76,11 @@ class Relay(Generic[Baton, Result]):
         whole = replace(first, start=0.0, end=1.0)
         with ThreadPoolExecutor(at_once) as pool:
             quiet = map(self._kept_quiet, range(len(self._parts)))
-            legs = [_Leg(pool.submit(self._run, number, said), said) for number, said in enumerate(quiet)]
+            # A thread starts without this one's context, which holds the units that messages give places in.
+            legs = [
+                _Leg(pool.submit(copy_context().run, self._run, number, said), said)
+                for number, said in enumerate(quiet)
+            ]
             try:
                 for number, part in enumerate(self._parts):
                     while wait([legs[0].result], LOOK_SECONDS).not_done:

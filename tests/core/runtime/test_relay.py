@@ -4,6 +4,7 @@ import threading
 
 import pytest
 
+from sdh_plugin.core.geo import geometry
 from sdh_plugin.core.runtime.feedback import Feedback
 from sdh_plugin.core.runtime.relay import Relay
 
@@ -70,3 +71,12 @@ def test_closing_stops_the_tasks_that_are_left():
     next(results)
     results.close()
     assert ended == [True] * 3
+
+
+def test_a_task_in_a_thread_names_places_in_the_maps_own_units():
+    def task(number, baton, hand_on, feedback):
+        hand_on(baton)
+        return geometry.place([304.8, 609.6])
+
+    with geometry.places_scaled(0.3048, 0.3048):
+        assert list(relay_of(task, Feedback()).side_by_side(3, lambda: None)) == ["(1000.0, 2000.0)"] * 3
