@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -100,3 +100,9 @@ def factorize(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def unique(values: np.ndarray) -> np.ndarray:
     """Return the different values, in the order of first appearance."""
     return factorize(values)[1]
+
+
+def mapped(texts: np.ndarray, change: Callable[[str], str]) -> np.ndarray:
+    """Return cells changed, each different one once."""
+    codes, distinct = factorize(texts)
+    return np.asarray(np.array([change(text.strip()) for text in distinct], object)[codes])

@@ -44,9 +44,12 @@ def _in_the_legend(table: Table, column: int) -> list[Unit]:
 def _own_units(table: Table, column: int, daily: bool) -> list[Unit]:
     """Return the units that are stated of this very column. In Australia a day's flow is given as its megalitres."""
     name = table.names[column]
-    if daily and is_discharge(name) and other_unit(name) == "ml":
-        return units_in(name) or [unit_named("ml/day")]
-    return units_in(name) or (_in_the_legend(table, column) if is_discharge(name) else [])
+    named = units_in(name)
+    if named or not is_discharge(name):
+        return named
+    if daily and other_unit(name) == "ml":
+        return [unit_named("ml/day")]
+    return _in_the_legend(table, column)
 
 
 def _refuse_other_quantities(table: Table, column: int, given: str | None) -> None:

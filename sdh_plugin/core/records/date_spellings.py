@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from .cells import factorize
+from .cells import mapped
 from .forms import DATE
 
 _CLOCK = r"\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?"
@@ -30,5 +30,4 @@ def dates_first(texts: np.ndarray) -> np.ndarray:
     """Return a column of stamps with their dates first. A look at a few spares most columns the work."""
     if all(date_first(text) == text for text in texts[:: len(texts) // 20 + 1]):
         return texts
-    codes, distinct = factorize(texts)
-    return np.asarray(np.array([date_first(text) for text in distinct], object)[codes])
+    return mapped(texts, date_first)

@@ -32,7 +32,8 @@ def _rows(record: Record, rows: np.ndarray) -> list[dict[str, Any]]:
 
 def _largest(values: np.ndarray) -> np.ndarray:
     """Return the rows of the largest values, from the top down, without sorting all of a long record."""
-    high = np.flatnonzero(values >= np.partition(values, -min(SHOWN, len(values)))[-SHOWN:][0])
+    count = min(SHOWN, len(values))
+    high = np.flatnonzero(values >= np.partition(values, -count)[-count])
     return high[np.argsort(-values[high], kind="stable")[:SHOWN]]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..runtime.feedback import Feedback
 from ..runtime.numerals import listed
 from ..runtime.text import folded
-from .agencies.parts import mapped
+from .cells import mapped
 from .table import Table
 
 QUALITY = re.compile(r"qual|flag|code|grade|status|(?<![a-z])q[cf](?![a-z])")

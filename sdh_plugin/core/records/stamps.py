@@ -91,7 +91,8 @@ def _day(fields: list[str], order: str) -> float:
 
 def _follow_each_other(days: np.ndarray, rows: int) -> bool:
     """Return whether these are surely days in a row: more than a month has, or each with values all through it."""
-    return bool((np.abs(np.diff(days)) == 1).all()) and (len(days) > 31 or rows >= ROWS_A_DAY * len(days) > ROWS_A_DAY)
+    are_filled = len(days) > 1 and rows >= ROWS_A_DAY * len(days)
+    return bool((np.abs(np.diff(days)) == 1).all()) and (len(days) > 31 or are_filled)
 
 
 def _days(table: Table, dates: list[str], order: str | None) -> np.ndarray:

@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from ...runtime.errors import InputError
+from ..cells import mapped
 from ..stamps import stamp_seconds
 from ..table import Table
 from ..units import DAY
-from .parts import between, column_named, header_field, mapped, without
+from .parts import between, column_named, header_field, without
 from .series import by_series, with_doubts, with_page_remark
 
 MEASURE = re.compile(

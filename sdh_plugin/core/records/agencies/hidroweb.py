@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ..cells import mapped
 from ..table import Table
 from ..wide.days import DayEntry, daily_table
 from ..wide.labels import Month, month_in
-from .parts import column_named, mapped, table_under_names, without
+from .parts import column_named, table_under_names, without
 from .series import with_doubts
 
 QUANTITIES = {"Vazao": "Vazao [m3/s]", "Cota": "Cota [cm]", "Chuva": "Chuva [mm]"}

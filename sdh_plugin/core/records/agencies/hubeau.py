@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..cells import mapped
 from ..table import Table, key_of
-from .parts import column_named, mapped
+from .parts import column_named
 from .series import by_series, with_doubts, with_page_remark
 
 QUANTITIES = {"q": "discharge [l/s]", "h": "level [mm]"}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from ...runtime.errors import InputError
 from ...runtime.text import folded
-from ..cells import TangledRowsError, factorize, split_cells
+from ..cells import TangledRowsError, split_cells
 from ..parsing import parse_table
 from ..patterns import split_line
 from ..table import Table, find
@@ -41,12 +40,6 @@ def column_named(table: Table, *names: str) -> np.ndarray:
     """Return the cells of the first of these columns that the table has, or else empty ones."""
     found = (column for name in names if (column := find(table, name)) is not None)
     return next((table.cells[column] for column in found), np.full(len(table.cells), "", object))
-
-
-def mapped(texts: np.ndarray, change: Callable[[str], str]) -> np.ndarray:
-    """Return cells changed, each different one once."""
-    codes, distinct = factorize(texts)
-    return np.asarray(np.array([change(text.strip()) for text in distinct], object)[codes])
 
 
 def table_under_names(text: str, path: Path, start: int) -> Table:

@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...runtime.numerals import listed
-from ..cells import TextCells, unique
+from ..cells import TextCells, mapped, unique
 from ..quantities import is_discharge, is_stage
 from ..table import Table
-from .parts import column_named, mapped, renamed
+from .parts import column_named, renamed
 
 PAGE_CURE = "Years may be lacking. Download it again with a higher limit, or join all its pages in one CSV file."
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from ...runtime.errors import InputError
-from ..cells import TextCells
+from ..cells import TextCells, mapped
 from ..parsing import parse_table
 from ..table import Table, find
-from .parts import column_named, mapped, renamed
+from .parts import column_named, renamed
 from .peak_codes import (
     CODES,
     DOUBTFUL,

@@ -30,6 +30,6 @@ def uvf_table(text: str, path: Path) -> Table:
         year += (int(row[1]) - year) % 100
         return f"{year}{row[2]};"
 
-    rows = "\n" * text.count("\n", 0, header.end()) + ROW.sub(dated, body)
+    with_years = text[: header.end()] + ROW.sub(dated, body)
     label = f"{header['quantity'].strip()} [{header['unit'].strip()}]".replace(" []", "")
-    return between(rows, path, 0, None, ["time", label], "UVF")
+    return between(with_years, path, header.end(), None, ["time", label], "UVF")
